@@ -19,6 +19,9 @@ FIELDS = {
     "central": dict(zip(SITES, patch_field(("C3",), 20), strict=True)),
     "occipital": dict(zip(SITES, patch_field(("O1", "O2"), 30), strict=True)),
 }
+# Slowing just behind the eyes: each row of sites has 0.6 of the row before it.
+_ROWS = ("Fp1 Fp2", "F7 F3 Fz F4 F8", "T3 C3 Cz C4 T4", "T5 P3 Pz P4 T6", "O1 O2")
+FRONTOPOLAR = {site: 0.6**row for row, sites in enumerate(_ROWS) for site in sites.split()}
 # Not the head that the product assumes.
 OTHER_HEAD = Spheres(radii=(0.85, 0.93), conductivities_s_per_m=(0.33, 0.33 / 50, 0.33))
 
@@ -64,6 +67,28 @@ def with_rhythm(recording, spans_s, hz, size_uv, field):
     time_s = time_of(recording)
     wave = np.sin(2 * np.pi * hz * (time_s + 0.05 * np.sin(time_s)))
     return plus(recording, sized(wave * during(time_s, spans_s), size_uv), field)
+
+
+def irregular_bursts(recording, random, every_s=(4, 12)):
+    """An envelope that is 1 for 1.5 to 4 s at a time, with uneven pauses between."""
+    rate_hz, pieces = recording.sampling_rate_hz, []
+    while sum(map(len, pieces)) < recording.samples_uv.shape[1]:
+        pieces.append(np.zeros(round(random.uniform(*every_s) * rate_hz)))
+        pieces.append(signal.windows.tukey(round(random.uniform(1.5, 4) * rate_hz), 0.4))
+    return np.concatenate(pieces)[: recording.samples_uv.shape[1]]
+
+
+def with_beta_spindles(recording, hz, size_uv, random):
+    wave = np.sin(2 * np.pi * hz * time_of(recording)) * irregular_bursts(recording, random, (1, 3))
+    crown = dict(zip(SITES, patch_field(("Fz", "Fz", "Cz"), 35), strict=True))
+    return plus(recording, sized(wave, size_uv), crown)
+
+
+def slowed(recording):
+    """Played at two thirds of its speed."""
+    return replace(
+        recording, sampling_rate_hz=recording.sampling_rate_hz * 2 / 3, slowest_rate_hz=None
+    )
 
 
 def heart_beats(recording, size_uv, seed=0):

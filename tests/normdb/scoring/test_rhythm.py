@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -7,7 +5,7 @@ from analysis import SITES
 from analysis.measures.spectral_shape import Shape, dominant_hz
 from normdb import assess, load_norms
 from normdb.norms.norm import Key
-from tests.support.abnormal import FIELDS
+from tests.support.abnormal import FIELDS, slowed
 from tests.support.data import members
 from tests.support.signals import cell, linked, noise, plus, resting, sine, standard
 
@@ -19,12 +17,6 @@ def spectrum(*peaks, slope=-1.5):
     background = 20 * HZ.clip(0.5) ** slope
     return background * (
         1 + sum(times * np.exp(-0.5 * ((HZ - hz) / 0.7) ** 2) for hz, times in peaks)
-    )
-
-
-def slowed(recording):
-    return replace(
-        recording, sampling_rate_hz=recording.sampling_rate_hz * 2 / 3, slowest_rate_hz=None
     )
 
 

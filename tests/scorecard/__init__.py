@@ -1,0 +1,1 @@
+"""Every figure of accuracy, from one command: `python -m tests.scorecard`."""
