@@ -1,4 +1,4 @@
-"""A wave's field: its size and sign at each site. The field tells brain from electrode and eye."""
+"""A wave's field: its size and sign at each site."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,9 +10,10 @@ from analysis.arrays import Array
 from analysis.head.sites import NEIGHBOURS, positions
 from analysis.head.sphere import HEAD, cortex
 
-BESIDE_EYES = ("Fp1", "Fp2", "F7", "F8")
-_SECOND_RING = ("F3", "Fz", "F4", "T3", "T4")
-_BACK = ("P3", "Pz", "P4", "O1", "O2")
+POLES, SIDES = ("Fp1", "Fp2"), ("F7", "F8")
+BESIDE_EYES = POLES + SIDES
+FRONTAL, CENTRAL = ("F3", "Fz", "F4"), ("C3", "Cz", "C4")
+BACK = ("P3", "Pz", "P4", "O1", "O2")
 _POSTERIOR = (("O1", "P3", "T5"), ("O2", "P4", "T6"))
 
 
@@ -28,6 +29,17 @@ class Field:
         """By regression of each row of `piece` on `wave`."""
         return cls(sites, piece @ wave / max(float(wave @ wave), 1e-12))
 
+    @classmethod
+    def of_pattern(cls, sites: tuple[str, ...], pattern: Array) -> Self:
+        """From a complex pattern, at the moment when it is largest. Further rows are dropped."""
+        own = pattern[: len(sites)]
+        return cls(sites, (own * np.exp(-0.5j * np.angle(own @ own))).real)
+
+    @property
+    def local(self) -> "Field":
+        """Against the median of the sites, and so whatever the reference."""
+        return Field(self.sites, self.weights - np.median(self.weights))
+
     @property
     def top(self) -> str:
         return self.sites[int(np.abs(self.weights).argmax())]
@@ -39,17 +51,15 @@ class Field:
             self.weights[[self.sites.index(s) for s in sites if s in self.sites]] / largest
         )
 
+    def mean(self, sites: tuple[str, ...]) -> float:
+        """Of `at`; not a number if none of the sites was recorded."""
+        return float(shares.mean()) if len(shares := self.at(sites)) else np.nan
+
     @property
     def reach(self) -> float:
         """The share that gets to the best neighbour; 1 if too few were recorded to tell."""
         around = self.at(NEIGHBOURS[self.top])
         return float(around.max()) if len(around) > 1 else 1.0
-
-    @property
-    def is_spread(self) -> bool:
-        """Whether it shows at a neighbour and a third site, unlike a fault in one or two leads."""
-        sizes = np.sort(np.abs(self.at(self.sites)))
-        return self.reach >= 0.2 and (len(sizes) < 8 or bool(sizes[-3] >= 0.12))
 
     @property
     def dipole_fit(self) -> float:
@@ -62,21 +72,12 @@ class Field:
         )
 
     @property
-    def is_beside_eyes(self) -> bool:
-        return self.top in BESIDE_EYES
-
-    @property
-    def is_ocular(self) -> bool:
-        """Largest beside the eyes, halved by the next ring of sites, and from both eyes."""
-        back, ring = self.at(_BACK), self.at(_SECOND_RING)
-        if not self.is_beside_eyes or not len(ring):
-            return False
-        level = float(back.mean()) if len(back) else 0.0
-        poles, sides = self.at(("Fp1", "Fp2")), self.at(("F7", "F8"))
-        steep = ring.max() - level < 0.55 * (1 - level)
-        vertical = len(poles) > 0 and poles.min() > 0.35
-        lateral = len(sides) == 2 and sides.min() < -0.35 and sides.max() > 0.6
-        return bool(steep and (vertical or lateral))
+    def slope_fit(self) -> float:
+        """The share of its variance over the sites that a slope across the head can give."""
+        basis = np.linalg.qr(np.c_[np.ones(len(self.sites)), positions(self.sites)])[0][:, 1:]
+        return float(
+            np.square(self.weights @ basis).sum() / max(len(basis) * self.weights.var(), 1e-12)
+        )
 
     @property
     def is_posterior(self) -> bool:
@@ -110,6 +111,32 @@ class Field:
         return tuple(
             self.sites[row] for row in np.argsort(-shares, kind="stable") if shares[row] >= 0.5
         )
+
+
+def mean_weights(sites: tuple[str, ...], chosen: tuple[str, ...]) -> Array:
+    """The weights on `sites` that give the mean of those chosen; all zero if none is there."""
+    among = np.array([site in chosen for site in sites])
+    return np.asarray(among / max(among.sum(), 1))
+
+
+def eye_leads(sites: tuple[str, ...]) -> dict[str, Array]:
+    """Stand-ins for EOG channels, as weights on the sites, for the directions that they allow."""
+    behind = FRONTAL if set(FRONTAL) & set(sites) else CENTRAL + BACK
+    ends = {"vertical": (POLES, behind), "lateral": (SIDES[:1], SIDES[1:])}
+    return {
+        name: mean_weights(sites, plus) - mean_weights(sites, minus)
+        for name, (plus, minus) in ends.items()
+        if set(plus) & set(sites) and set(minus) & set(sites)
+    }
+
+
+def seen_by(sites: tuple[str, ...], direction: str) -> Array:
+    """The lead on which to regress the sites, for the field of a wave in one of `eye_leads`.
+
+    Taken over one row alone, every wave's field would seem to fall as steeply as the eyes'.
+    """
+    whole = mean_weights(sites, POLES) - mean_weights(sites, BACK)
+    return np.asarray(eye_leads(sites)[direction] + whole * (direction == "vertical"))
 
 
 @lru_cache(maxsize=8)

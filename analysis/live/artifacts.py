@@ -6,9 +6,10 @@ import numpy as np
 import scipy
 
 from analysis.arrays import Array
+from analysis.head.fields import eye_leads
 from analysis.live.slowing import LOOK_BACK_S, slowing_rows
 from analysis.measures.jtfa import FRAME_RATE_HZ
-from analysis.preparation.checks.lines.hum import MAINS_HZ
+from analysis.preparation.checks.lines import MAINS_HZ
 
 WINDOW_S = 0.5
 _LEARNING_FRAMES = 3 * FRAME_RATE_HZ
@@ -18,16 +19,7 @@ _SWING_UV = 600
 _ABOVE_RHYTHM = 1.5  # times its earlier waves: a swing that is larger is something else
 # For each kind: how many times its usual level, but at least and at most this many µV.
 _LIMITS = {"movement": (8, 60, 250), "eyes": (8, 30, 80), "muscle": (3.5, 5, 30)}
-
-
-def _eye_rows(sites: Sequence[str]) -> list[Array]:
-    def mean(names: tuple[str, ...]) -> Array | None:
-        found = np.isin(sites, names)
-        return found / found.sum() if found.any() else None
-
-    contrasts = ((("Fp1", "Fp2"), ("F3", "Fz", "F4"), 1.0), (("F7",), ("F8",), 0.6))
-    sides = ((mean(first), mean(second), weight) for first, second, weight in contrasts)
-    return [weight * (a - b) for a, b, weight in sides if a is not None and b is not None]
+_EYE_WEIGHTS = {"vertical": 1.0, "lateral": 0.6}
 
 
 def _probes(rate_hz: float) -> Array:
@@ -48,7 +40,7 @@ class LiveScreen:
     def __init__(
         self, sites: Sequence[str], matrix: Array, leads: Sequence[str], rate_hz: float
     ) -> None:
-        eyes = _eye_rows(sites)
+        eyes = [_EYE_WEIGHTS[name] * lead for name, lead in eye_leads(tuple(sites)).items()]
         self._leads, self._probes = leads, _probes(rate_hz)
         self._sites, self._rate_hz = tuple(sites), rate_hz
         self._matrix = (np.array([*np.eye(len(sites)), *eyes]) @ matrix).astype(np.float32)

@@ -13,6 +13,7 @@ from analysis.preparation.cleaning.settings import Cleaning
 from analysis.preparation.events.event import Event
 from analysis.preparation.stages import Prepared, prepare
 
+_AS_SCORED = Cleaning(use_markers=False, auto_correct=False)  # live values have no corrections
 # The offline notices that someone at the head can act on, and the name of each one's fault.
 _KINDS = {
     "bridged_electrodes": "bridged",
@@ -88,7 +89,7 @@ def check_window(window: Window) -> Findings:
     until_s = window.stream_s(window.duration_s)
     try:
         # Of what is used here, the eye state changes only how much is left out as drowsy.
-        prepared = prepare(window.recording(), Cleaning(use_markers=False), "closed")
+        prepared = prepare(window.recording(), _AS_SCORED, "closed")
     except InputError as error:
         if error.code not in ("no_signal", "no_resting_eeg"):
             raise

@@ -8,7 +8,7 @@ from analysis.arrays import Array
 from analysis.measures.demodulation import filter_bank
 from analysis.measures.recipe import Band
 from analysis.preparation.amplifier import Response
-from analysis.preparation.checks.lines.hum import MAINS_HZ
+from analysis.preparation.checks.lines import MAINS_HZ
 from analysis.scalp import FLAT_SHARE, HIGH_PASS_HZ, WORKING_RATE_HZ
 
 _DESIGN_S = 32

@@ -78,12 +78,15 @@ def _bad(fault: str) -> InputError:
     )
 
 
-def flatten(scalp: Scalp, response: Response) -> tuple[Scalp, Notice]:
+def flatten(scalp: Scalp, response: Response) -> Scalp:
     """The EEG as a flat amplifier would have given it. FFT and JTFA are then matched alike."""
-    scalp = scalp.equalised(lambda frequencies_hz: 1 / response.gain(frequencies_hz))
+    return scalp.equalised(lambda frequencies_hz: 1 / response.gain(frequencies_hz))
+
+
+def flattening_notice(response: Response) -> Notice:
     hz, gains = np.transpose(response.points)
     message = (
         f"The amplifier's response was corrected, from {hz[0]:g} to {hz[-1]:g} Hz, where its gain "
         f"runs from {gains.min():.2f} to {gains.max():.2f}. The traces are shown as recorded."
     )
-    return scalp, Notice("amplifier_matched", message, "info")
+    return Notice("amplifier_matched", message, "info")

@@ -1,54 +1,73 @@
-"""The first half of preparation: all that is found in a recording, whatever its reader edits."""
+"""The first half of preparation: what is found in a recording before anything is decided."""
 
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from weakref import WeakKeyDictionary
 
 from analysis.arrays import Array
 from analysis.errors import InputError
 from analysis.notices import Notice
-from analysis.preparation.amplifier import flatten
+from analysis.preparation import judge, policy
+from analysis.preparation.amplifier import flatten, flattening_notice
+from analysis.preparation.checks.lines import Lines
 from analysis.preparation.cleaning import faulty_electrodes
 from analysis.preparation.cleaning.artifacts import find_artifacts
-from analysis.preparation.cleaning.rejection import Rejection
+from analysis.preparation.cleaning.dropouts import dropouts
+from analysis.preparation.cleaning.rejection import Rejection, spans_of, unfit
 from analysis.preparation.cleaning.settings import Cleaning
 from analysis.preparation.corrections import high_pass, stored
-from analysis.preparation.corrections.ica import remove_components
-from analysis.preparation.events import background, heart, sleep
+from analysis.preparation.events import background, sleep
 from analysis.preparation.events.event import Event
+from analysis.preparation.events.pulse import Pulse, find_pulse
 from analysis.preparation.events.screening import find_events
 from analysis.preparation.events.signals import Signals
-from analysis.preparation.widening import other_electrodes
+from analysis.preparation.judge import Origin
+from analysis.preparation.removal import ica
+from analysis.preparation.removal.lines import remove_lines
+from analysis.preparation.removal.removal import Removal, Sample, less
+from analysis.preparation.widening import joined, other_electrodes
 from analysis.readers.markers import select_state
 from analysis.recording import Recording
 from analysis.scalp import Scalp, to_scalp
 from analysis.spans import as_spans, lengths, subtract
 
-_BEFORE_REFERENCING = {
-    "skew": stored.correct_skew,
-    "emg": stored.regress_emg,
-    "eog": stored.regress_eog,
-}
+_REGRESSIONS = {"emg": (Origin.MUSCLE, stored.regress_emg), "eog": (Origin.EYE, stored.regress_eog)}
 _WORTH_TWO_CORES_S = 240, 1800  # in a longer recording, the two would need too much memory
 _ENOUGH_AWAKE_S = 45  # with less, the sleep is measured, since there would be no maps otherwise
 
 
+@dataclass(frozen=True)
+class FirstLook:
+    """At the EEG less some of the early removals."""
+
+    artifacts: list[Rejection]  # which may overlap
+    lines: Lines
+
+
 @dataclass(eq=False)
 class Search:
-    """What has been found so far. Once `search` has returned it, nothing changes it."""
+    """What has been found so far. Once `search` has returned it, no answer of its changes."""
 
     cleaning: Cleaning
     eyes: str
+    stated_passband_hz: tuple[float, float]
     notices: list[Notice] = field(default_factory=list)
     faults: dict[str, str] = field(default_factory=dict)  # by electrode
     unwanted_s: Array = field(init=False)  # marked as another state
     whole: Scalp = field(init=False)
     others: Scalp | None = field(init=False)  # the ears, and electrodes beyond the sites
     scalp: Scalp = field(init=False)  # in the wanted state, and without faulty electrodes
-    beats_s: Array = field(init=False)  # of the heart, if an ECG channel shows them
+    high_pass_known: bool = False
+    undone: high_pass.HighPass | None = None
+    pulse: Pulse | None = None
     events: list[Event] = field(init=False)
+    signals: Signals | None = None  # as the screen saw them, if it found events
     asleep_s: Array = field(init=False)
-    detected: list[Rejection] = field(init=False)  # which may overlap
+    dropouts: list[Rejection] = field(init=False)
+    lines: Lines = field(init=False)
+    # Those that were asked for, and that of the lines. Artifacts are looked for after these.
+    early: list[Removal] = field(default_factory=list)
+    _looks: dict[tuple[Removal, ...], FirstLook] = field(default_factory=dict)
 
     @property
     def watched_s(self) -> float:
@@ -62,36 +81,65 @@ class Search:
                 "no_signal",
                 "No scalp electrode has a usable signal. Check the electrodes, and record again.",
             )
+        self._looks.clear()
+
+    def first_look(self, applied: Sequence[Removal]) -> FirstLook:
+        early = tuple(each for each in self.early if each in applied)
+        if early not in self._looks:
+            scalp, lines = less(self.scalp, early), self.lines
+            if any(each.origin is Origin.EQUIPMENT for each in early):
+                lines = Lines.of(scalp, scalp.sites, lambda: self.events)
+            dropped = (each for each in self.dropouts if each.site not in self.faults)
+            artifacts = find_artifacts(scalp, self.cleaning.strictness, self.eyes, dropped)
+            self._looks[early] = FirstLook(artifacts, lines)
+        return self._looks[early]
+
+    def with_events(self, artifacts: list[Rejection]) -> list[Rejection]:
+        """The events and the sleep to leave out, and the artifacts that are not those events."""
+        own = background.left_out(self.events)
+        if lengths(subtract(self.scalp.segments_s, self.asleep_s)).sum() >= _ENOUGH_AWAKE_S:
+            own += [Rejection(start, stop, "sleep") for start, stop in self.asleep_s.tolist()]
+        if self.signals:
+            artifacts = background.unexplained(artifacts, self.events, self.signals)
+        return own + artifacts
+
+    def sample(self, detected: Iterable[Rejection], origin: Origin) -> Sample:
+        """For a correction of this origin. Only the eyes are fitted on their own passing waves.
+
+        Equipment's lines run on through the events, and no event is a line that is removed.
+        """
+        others = (r for r in unfit(detected) if not r.origin is origin is Origin.EYE)
+        events = [each for each in self.events if each.sharp or not each.measured]
+        return Sample(
+            joined(self.scalp, self.others),
+            self.scalp.sites,
+            subtract(self.scalp.segments_s, spans_of(others)),
+            background.spans_s([] if origin is Origin.EQUIPMENT else events),
+            self.pulse,
+        )
 
 
 def search(recording: Recording, cleaning: Cleaning, eyes: str) -> Search:
-    found = Search(cleaning, eyes)
+    """Artifacts are looked for even if they are to be kept, since the checks go by them."""
+    found = Search(cleaning, eyes, recording.stated_passband_hz)
     _read_markers(found, recording)
-    _correct_and_reference(found, recording)
+    _reference(found, recording)
     _keep_to_wanted_state(found)
     _leave_out_faulty_electrodes(found, recording)
     with ThreadPoolExecutor(1) as second_core:
-        screening = second_core.submit(_screen_for_events_and_sleep, found, recording)
+        screening = second_core.submit(_screen, found, recording)
         if not _WORTH_TWO_CORES_S[0] < recording.duration_s < _WORTH_TWO_CORES_S[1]:
             screening.result()
-        _undo_high_pass(found, recording)
-        _remove_components(found)
-        _find_artifacts(found, recording, screening)
+        _undo_high_pass(found)
+        found.dropouts = dropouts(recording, found.faults)
+        _remove_lines(found, screening)
+        _remove_components(found, screening)
+        first = found.first_look(found.early)
+        screening.result()
+    artifacts = found.with_events(first.artifacts)
+    if costly := faulty_electrodes.unsteady(artifacts, recording.duration_s, found.scalp.sites):
+        found.note_faults("unsteady", costly, leave_out=cleaning.reject)
     return found
-
-
-_remembered: WeakKeyDictionary[Recording, Search] = WeakKeyDictionary()
-
-
-def remembered_search(recording: Recording, cleaning: Cleaning, eyes: str) -> Search:
-    """Kept for as long as the recording lives, if its samples cannot change, so edits are quick."""
-    cleaning = replace(cleaning, edits=())
-    if recording.samples_uv.flags.writeable:
-        return search(recording, cleaning, eyes)
-    kept = _remembered.get(recording)
-    if kept is None or (kept.cleaning, kept.eyes) != (cleaning, eyes):
-        kept = _remembered[recording] = search(recording, cleaning, eyes)
-    return kept
 
 
 def _read_markers(found: Search, recording: Recording) -> None:
@@ -100,22 +148,33 @@ def _read_markers(found: Search, recording: Recording) -> None:
         found.unwanted_s, found.notices = select_state(recording, found.eyes)
 
 
-def _correct_and_reference(found: Search, recording: Recording) -> None:
+def _reference(found: Search, recording: Recording) -> None:
     corrections, amplifier = found.cleaning.corrections, found.cleaning.amplifier
-    for name, correct in _BEFORE_REFERENCING.items():
-        if name in corrections:
-            recording, notice = correct(recording)
-            found.notices.append(notice)
-    found.whole = to_scalp(recording)
-    # A correction reaches the sites, and unless it is ICA the ears. The rest must not be mixed in.
-    if {*corrections} - {"repair"}:
+
+    def referenced(stored: Recording) -> tuple[Scalp, Scalp | None]:
+        scalp = to_scalp(stored)
+        others = other_electrodes(stored, scalp)
+        if amplifier:
+            return flatten(scalp, amplifier), others and flatten(others, amplifier)
+        return scalp, others
+
+    # These reach the sites and the ears alone, with which other electrodes must not be mixed.
+    if {*corrections} & {"skew", *_REGRESSIONS}:
         recording = replace(recording, others={})
-    found.others = None if "ica" in corrections else other_electrodes(recording, found.whole)
-    del recording
-    if amplifier:
-        found.whole, notice = flatten(found.whole, amplifier)
-        found.others = found.others and flatten(found.others, amplifier)[0]
+    if "skew" in corrections:
+        recording, notice = stored.correct_skew(recording)
         found.notices.append(notice)
+    found.whole, found.others = referenced(recording)
+    for key, (origin, regress) in _REGRESSIONS.items():
+        if key in corrections:
+            recording, notice = regress(recording)
+            before = less(joined(found.whole, found.others), found.early)
+            removed_uv = before.samples_uv - joined(*referenced(recording)).samples_uv
+            found.early.append(
+                Removal(key, origin, replace(before, samples_uv=removed_uv), notice=notice)
+            )
+    if amplifier:
+        found.notices.append(flattening_notice(amplifier))
 
 
 def _keep_to_wanted_state(found: Search) -> None:
@@ -140,51 +199,60 @@ def _leave_out_faulty_electrodes(found: Search, recording: Recording) -> None:
     found.note_faults("noisy", noisy, leave_out=found.cleaning.reject)
 
 
-def _screen_for_events_and_sleep(found: Search, recording: Recording) -> Signals:
-    """In every state, and without a noisy electrode even if rejection is off."""
+def _screen(found: Search, recording: Recording) -> list[Event]:
+    """Before any removal, in every state, and without a noisy electrode even if it is kept."""
     sound = found.whole.without(list(found.faults)[: len(found.whole.sites) - 1])
-    signals, wanted_s = Signals.of(recording, sound), found.scalp.segments_s
-    found.beats_s = heart.beats_s(signals)
-    found.events = background.with_background(find_events(signals, found.beats_s), wanted_s)
-    lasting = [each for each in found.events if each.kind != "sharp"]
+    signals = Signals.of(recording, sound)
+    found.pulse = find_pulse(signals)
+    _note_events(found, events := find_events(signals, found.pulse), signals)
+    return events
+
+
+def _note_events(found: Search, events: list[Event], signals: Signals) -> None:
+    found.events = background.with_background(events, found.scalp.segments_s)
+    lasting = [each for each in events if each.kind != "sharp"]
     found.asleep_s = sleep.asleep_s(signals, background.spans_s(lasting))
-    found.detected = background.left_out(found.events)
-    if lengths(subtract(wanted_s, found.asleep_s)).sum() >= _ENOUGH_AWAKE_S:
-        found.detected += [Rejection(a, b, "sleep") for a, b in found.asleep_s.tolist()]
-    return signals
+    found.signals = signals if events else None
 
 
-def _undo_high_pass(found: Search, recording: Recording) -> None:
+def _undo_high_pass(found: Search) -> None:
     cleaning = found.cleaning
-    statement = high_pass.Statement(recording.stated_passband_hz[0], by_user=False)
+    statement = high_pass.Statement(found.stated_passband_hz[0], by_user=False)
     if cleaning.high_pass_hz is not None:
         statement = high_pass.Statement(cleaning.high_pass_hz, cleaning.high_pass_order)
     # A measured response has the amplifier's filter in it, and has been undone already.
-    grazing, notices = high_pass.find_high_pass(
-        found.scalp, None if cleaning.amplifier else statement
+    found.undone, notices = high_pass.find_high_pass(
+        less(found.scalp, found.early), None if cleaning.amplifier else statement
     )
     found.notices += notices
-    if grazing:
+    found.high_pass_known = any(each.doubt and each.doubt.withholds for each in notices)
+    if grazing := found.undone:
         found.scalp = grazing.undo(found.scalp)
         found.others = found.others and grazing.undo(found.others)
+        found.early = [replace(each, removed=grazing.undo(each.removed)) for each in found.early]
 
 
-def _remove_components(found: Search) -> None:
+def _remove_lines(found: Search, screening: Future[list[Event]]) -> None:
+    """First, since they raise the levels against which everything else is looked for."""
+    wide = less(joined(found.scalp, found.others), found.early)
+    found.lines = lines = Lines.of(wide, found.scalp.sites, screening.result)
+    if policy.action(lines.origin, lasting=True) is not policy.Action.CORRECT:
+        return
+    events = [
+        each
+        for each in screening.result()
+        if each.sharp
+        or judge.of_run(each.frequency_hz, each.amplitude_uv, lines.frequencies_hz) is Origin.BRAIN
+    ]
+    if found.signals and len(events) < len(found.events):
+        _note_events(found, events, found.signals)
+    if found.cleaning.corrects:
+        found.early.append(remove_lines(found.sample([], lines.origin).less(found.early), lines))
+
+
+def _remove_components(found: Search, screening: Future[list[Event]]) -> None:
     if "ica" in found.cleaning.corrections:
-        found.scalp, notice = remove_components(found.scalp)
-        found.notices.append(notice)
-
-
-def _find_artifacts(found: Search, recording: Recording, screening: Future[Signals]) -> None:
-    """They are looked for even if they are to be kept, since the checks go by them."""
-    cleaning = found.cleaning
-
-    def artifacts() -> list[Rejection]:
-        seen = find_artifacts(recording, found.scalp, cleaning.strictness, found.eyes, found.faults)
-        signals = screening.result()  # and with them the events
-        return background.unexplained(seen, found.events, signals)
-
-    first = artifacts()
-    costly = faulty_electrodes.unsteady(first, recording.duration_s, found.scalp.sites)
-    found.note_faults("unsteady", costly, leave_out=cleaning.reject)
-    found.detected += artifacts() if costly and cleaning.reject else first
+        screening.result()
+        components = list(ica.remove_components(found.sample([], Origin.EYE).less(found.early)))
+        found.early += components
+        found.notices += [] if components else [ica.NOTHING_FOUND]

@@ -20,8 +20,11 @@ from normdb.scoring.shortfalls import withholding_reason
 def baseline_norms(
     recording: Recording, *, eyes: Eyes, montage: str, cleaning: Cleaning | None = None
 ) -> NormSet:
-    """For `LiveScorer`: each instantaneous measure's mean and SD over the clean time."""
-    prepared = prepare(recording, cleaning or Cleaning(), eyes)
+    """For `LiveScorer`: each instantaneous measure's mean and SD over the clean time.
+
+    A stream is not corrected, so neither is its baseline.
+    """
+    prepared = prepare(recording, replace(cleaning or Cleaning(), auto_correct=False), eyes)
     notices = (*recording.notices, *prepared.notices)
     profile = recording_profiles(prepared, STANDARD, notices, [montage], paired=[montage]).get(
         montage

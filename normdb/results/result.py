@@ -13,6 +13,7 @@ from analysis.montages.laboratory.consistency import PROFILES, Consistency
 from analysis.notices import Notice
 from analysis.preparation.cleaning.rejection import Rejection
 from analysis.preparation.events.event import Event
+from analysis.preparation.removal.describing import Correction
 from analysis.sources.montages import AREAS
 from normdb.results.findings.verdict import Finding
 from normdb.results.makings import Makings
@@ -60,6 +61,7 @@ class Result:
     dominant_rhythm: dict[str, Any] | None = None
     overall: dict[str, Any] | None = None  # None where it cannot be judged
     findings: tuple[Finding, ...] | None = None  # None in a result stored before it had any
+    corrections: tuple[Correction, ...] = ()
 
     @property
     def montages(self) -> list[str]:
@@ -139,6 +141,7 @@ class Result:
             "rejected": [
                 {"start_s": r.start_s, "stop_s": r.stop_s, "kind": r.kind} for r in self.rejected
             ],
+            "corrections": [each.to_dict() for each in self.corrections],
             "robustness": [each.to_dict() for each in self.deviations()],
             "consistency": (found := self.consistency)
             and {
@@ -176,6 +179,7 @@ class Result:
             },
             events=tuple(map(Event.from_dict, data["events"])) if data.get("screened") else None,
             dominant_rhythm=data["dominant_rhythm"] if data.get("screened") else None,
+            corrections=tuple(map(Correction.from_dict, data.get("corrections", ()))),
             overall=data.get("overall"),
             findings=tuple(map(Finding.from_dict, data["findings"]))
             if data.get("judged")

@@ -28,7 +28,6 @@ from normdb.results.numbers import plain, significant
 from normdb.results.result import SOURCE_COURSE, STAND_IN, Course, Result
 from normdb.results.table import Table
 from normdb.scoring import shortfalls
-from normdb.scoring.changing_sites import change_notices
 from normdb.scoring.dominant_rhythm import dominant_rhythm
 from normdb.scoring.facts import provenance, quality_of, recording_facts
 from normdb.scoring.plans import Plan, Selector
@@ -59,8 +58,9 @@ def assess(
     """Clean, measure and score a recording.
 
     `montage` is a name of `analysis.montages.MONTAGES`, or channels such as "Fp1-F7, F7-T3". It
-    defaults to linked ears where those can be had and else to the average. It has all FFT and JTFA
-    tables; the main montages have all FFT tables; and other normed ones have power and frequency.
+    defaults to linked ears where those can be had and trusted, and else to the average. It has all
+    FFT and JTFA tables; the main montages have all FFT tables; and other normed ones have power and
+    frequency.
     `norms` are sets, names of shipped sets or paths, in order of preference. Without
     `scale_correction`, absolute power is scored on each set's own scale. `sources` adds voxels and
     Brodmann areas. `phase_threshold` is where a phase shift starts, in degrees a centisecond.
@@ -81,7 +81,7 @@ def assess(
     }
     on_stage("cleaning")
     prepared = prepare(recording, cleaning, eyes)
-    used = montage_named(montage or ("linked-ears" if prepared.scalp.linked_ears else "average"))
+    used = montage_named(montage or ("linked-ears" if prepared.ears_are_sound else "average"))
     on_stage("fft")
     work = _begin(prepared, subject, norm_sets, used, phase_threshold)
     notices = partial(_gather_notices, work, recording, asked_montage=montage, sources=sources)
@@ -181,7 +181,7 @@ def _gather_notices(
 ) -> list[Notice]:
     scalp, subject, quality = work.prepared.scalp, work.selector.subject, work.quality
     scored = [plan for plan, table in work.tables.items() if table.norm]
-    by_site, electrodes = quality["by_site"], int(work.derivation.matrix.any(axis=0).sum())
+    electrodes = int(work.derivation.matrix.any(axis=0).sum())
     return [
         *shortfalls.amount_notices(work.prepared.clean_duration_s),
         *shortfalls.age_notices(subject, work.selector.norm_sets),
@@ -189,7 +189,6 @@ def _gather_notices(
         *recording.notices,
         *work.prepared.notices,
         *shortfalls.reliability_notices(quality["split_half"], quality["test_retest"]),
-        *change_notices(work.prepared, work.derivation, by_site["test_retest"]),
         *shortfalls.site_notices(scalp.sites),
         *shortfalls.source_notices(scalp.sites if sources else ()),
         *shortfalls.montage_notices(work.montage, electrodes),
@@ -217,6 +216,7 @@ def _bare_result(
         notices=tuple(sorted(notices, key=lambda notice: notice.level != "warning")),
         tables=tuple(mark_doubts(t, p.recipe, p.method, notices) for p, t in work.tables.items()),
         events=prepared.events,
+        corrections=prepared.corrections,
     )
 
 

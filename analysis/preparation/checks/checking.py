@@ -1,62 +1,84 @@
-"""Checks on the clean EEG for what looks like a finding and is not. Each gives notices."""
+"""Checks on the clean EEG for what looks like a finding and is not."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from analysis.arrays import Array
 from analysis.notices import Notice
 from analysis.preparation.checks import (
     heartbeat,
+    lines,
     muscle,
     passband,
     placement,
     plausibility,
     reference,
+    slow_waves,
 )
-from analysis.preparation.checks.lines import equipment, hum
-from analysis.preparation.checks.slow_artifacts import eye_residue, no_field
-from analysis.preparation.checks.survey import Survey
+from analysis.preparation.checks.changing_sites import changing_sites
+from analysis.preparation.checks.survey import SHORT_WINDOW_S, Survey
 from analysis.preparation.cleaning.artifacts import SHORTEST_CLEAN_S
+from analysis.preparation.events.pulse import Pulse
+from analysis.preparation.judge import Origin
+from analysis.preparation.policy import Lasting
 from analysis.scalp import Scalp
 from analysis.spans import lengths
 
 FEWEST_CHECKED_S = 8
-_ALWAYS = (reference.common_signal, hum.mains, plausibility.amplitude)
-_IF_BROADBAND = (
-    plausibility.spectrum_shape,
-    reference.odd_electrodes,
-    placement.swapped_leads,
-    muscle.lasting_muscle,
-    eye_residue.lasting_eye_movement,
-    no_field.isolated_slow_waves,
-)
 
 
-def check_signal(
-    scalp: Scalp,
-    *,
-    eyes: str,
-    blinks_a_minute: float,
-    stated_passband_hz: tuple[float, float],
-    beats_s: Array,
-    high_pass_known: bool = False,
-    patterns: Sequence[tuple[float, float]],
-) -> list[Notice]:
-    """`scalp` has only the stretches to be checked as its segments.
+@dataclass(frozen=True, kw_only=True)
+class Known:
+    """What the earlier stages found, and the checks go by."""
 
-    `beats_s` are the heart's by an ECG channel, and `patterns` the pace and size of each run.
-    """
+    eyes: str
+    blinks_a_minute: float
+    broad_blinks: bool
+    stated_passband_hz: tuple[float, float]
+    high_pass_known: bool
+    pulse: Pulse | None
+    lines: lines.Lines  # that are still in the signal
+    had_lines: bool
+
+
+@dataclass(frozen=True)
+class Checked:
+    lasting: tuple[Lasting, ...] = ()
+    notices: tuple[Notice, ...] = ()  # of the set-up
+    state_doubt: Notice | None = None
+
+    @property
+    def ears_are_sound(self) -> bool:
+        return all(each.origin is not Origin.REFERENCE for each in self.lasting)
+
+
+def check_signal(scalp: Scalp, known: Known) -> Checked:
+    """`scalp` has only the stretches to be checked as its segments."""
     clean_s = scalp.segments_s[lengths(scalp.segments_s) >= SHORTEST_CLEAN_S]
     if lengths(clean_s).sum() < FEWEST_CHECKED_S:
-        return []
+        return Checked()
     survey = Survey(scalp, clean_s)
-    notices = [notice for check in _ALWAYS for notice in check(survey)]
-    notices += (of_lines := list(equipment.interference(survey, patterns)))
-    if passband.is_broadband(survey):
-        notices += plausibility.eye_state(survey, eyes, blinks_a_minute, dimmed=high_pass_known)
-        if not high_pass_known:
-            notices += passband.high_pass(survey, stated_passband_hz[0])
-        notices += passband.low_pass(survey, stated_passband_hz[1])
-        notices += heartbeat.ecg(survey, beats_s)
-        notices += reference.not_linked_ears(survey, with_lines=bool(of_lines))
-        notices += [notice for check in _IF_BROADBAND for notice in check(survey)]
-    return notices
+    lasting = [*reference.common_signal(survey)]
+    notices = [*lines.mains(survey), *plausibility.amplitude(survey)]
+    if not passband.is_broadband(survey):
+        return Checked(tuple(lasting), tuple(notices))
+    # Artifacts remain in the brief stretches above all, which long windows pass over.
+    brief = replace(survey, longest_window_s=SHORT_WINDOW_S)
+    lasting += [
+        *lines.interference(known.lines, linked_ears=scalp.linked_ears),
+        *reference.not_linked_ears(survey, with_lines=known.had_lines),
+        *heartbeat.ecg(survey, known.pulse),
+        *muscle.lasting_muscle(brief),
+        *slow_waves.eyes(brief, broad_blinks=known.broad_blinks),
+        *slow_waves.electrodes(brief),
+        *reference.odd_electrodes(survey),
+        *changing_sites(brief),
+    ]
+    notices += [
+        *(() if known.high_pass_known else passband.high_pass(survey, known.stated_passband_hz[0])),
+        *passband.low_pass(survey, known.stated_passband_hz[1]),
+        *plausibility.spectrum_shape(survey),
+        *placement.swapped_leads(survey),
+    ]
+    doubts = plausibility.eye_state(
+        survey, known.eyes, known.blinks_a_minute, dimmed=known.high_pass_known
+    )
+    return Checked(tuple(lasting), tuple(notices), next(doubts, None))

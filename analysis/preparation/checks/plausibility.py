@@ -9,6 +9,7 @@ from analysis.preparation.checks.survey import Survey
 from analysis.readers.units import ABSOLUTE
 
 _USUAL_RMS_UV = (1.5, 120.0)
+_CLEAR_ALPHA = 0.4  # of the occipital power
 _ALPHA = Doubt(ranges_hz=((8.0, 12.0),))
 
 
@@ -47,7 +48,7 @@ def eye_state(survey: Survey, eyes: str, blinks: float, *, dimmed: bool) -> Iter
         return
     density = survey.shown[behind].mean(axis=0)
     alpha = 5.5 * survey.between(density, 7.5, 13) / (18.5 * survey.between(density, 1.5, 20))
-    if eyes == "closed" and ((blinks >= 8 and alpha < 0.7) or (blinks >= 2 and alpha < 0.45)):
+    if eyes == "closed" and blinks >= (2 if alpha < _CLEAR_ALPHA else 8) and alpha < 0.7:
         seen, other = f"{blinks:.0f} blinks a minute", "open"
     elif eyes == "open" and blinks < (0.5 if dimmed else 2) and alpha > 0.55:
         seen, other = f"hardly a blink, and alpha is {alpha:.0%} of occipital power", "closed"
@@ -57,6 +58,7 @@ def eye_state(survey: Survey, eyes: str, blinks: float, *, dimmed: bool) -> Iter
         "eye_state_mismatch",
         f"The eyes are stated to be {eyes}, but the EEG looks as if they were {other}: it has "
         f"{seen}. Against the norms of the wrong state, Z-scores mislead, most of all in alpha. "
-        "Check the state, and analyse again if it is wrong.",
-        doubt=_ALPHA,
+        "Check the state, and then confirm it or analyse again with the other.",
+        # Alpha that is as clear as closed eyes give is not misjudged by their norms.
+        doubt=None if eyes == "closed" and alpha >= _CLEAR_ALPHA else _ALPHA,
     )

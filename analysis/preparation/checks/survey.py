@@ -12,7 +12,8 @@ from analysis.scalp import Scalp
 from analysis.spans import lengths
 
 STEP_HZ = 0.125
-_WINDOWS_S = (8.0, 4.0, 2.5)
+SHORT_WINDOW_S = 2.5
+_WINDOWS_S = (8.0, 4.0, SHORT_WINDOW_S)
 _MOST_WINDOWS = 200
 
 
@@ -73,21 +74,10 @@ class Survey:
         """Of each site in the default montage."""
         return _density(self._spectra) if self.scalp.linked_ears else self.local
 
-    @property
-    def by_window(self) -> Array:
-        """(window, frequency): the mean density of the sites, against the recording's reference."""
-        return _density(self._spectra.swapaxes(0, 1))
-
     def named(self, chosen: Array) -> tuple[str, ...]:
         return tuple(
             site for site, is_chosen in zip(self.scalp.sites, chosen, strict=True) if is_chosen
         )
-
-    def steadiness(self, hz: float) -> float:
-        """A frequency's power in its weaker windows over that in its stronger."""
-        at = round(hz / STEP_HZ)
-        power = (np.abs(self._spectra[..., at - 1 : at + 2]) ** 2).sum(axis=(0, 2))
-        return float(np.quantile(power, 0.2) / max(np.quantile(power, 0.8), 1e-12))
 
     def covariance(self, low_hz: float, high_hz: float) -> Array:
         """Between the sites, against the recording's own reference, on no particular scale."""
@@ -98,11 +88,6 @@ class Survey:
         bins = np.s_[round(low_hz / STEP_HZ) : round(high_hz / STEP_HZ)]
         band = self._spectra[..., bins].swapaxes(0, 1)
         return np.asarray((band @ band.conj().swapaxes(1, 2)).real)
-
-    def mean_of(self, *sites: str) -> Array:
-        """The weights on the sites that give the mean of these; NaN if none was recorded."""
-        chosen = np.isin(self.scalp.sites, sites)
-        return np.asarray(chosen / (chosen.sum() or np.nan))
 
     def correlations(self, low_hz: float, high_hz: float) -> Array:
         covariance = self.covariance(low_hz, high_hz)

@@ -1,17 +1,15 @@
-"""Telling brain from artifact. Thresholds follow each recording's own level."""
+"""Finding what passes, and dividing the time into what is clean and what is not."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 from analysis.arrays import Array
-from analysis.preparation.cleaning import bursts, eyes
-from analysis.preparation.cleaning.dropouts import dropouts
+from analysis.preparation.cleaning import bursts
 from analysis.preparation.cleaning.drowsiness import drowsiness
-from analysis.preparation.cleaning.rejection import EVENT, Rejection
+from analysis.preparation.cleaning.excursions import excursions
+from analysis.preparation.cleaning.rejection import BRAIN_BURST, EVENT, Rejection, spans_of
 from analysis.preparation.cleaning.settings import STRICTNESS
-from analysis.preparation.cleaning.slowing import BRAIN_BURST
 from analysis.preparation.cleaning.ticks import Screen
-from analysis.recording import Recording
 from analysis.scalp import Scalp
 from analysis.spans import as_spans, lengths, merge, subtract
 
@@ -33,31 +31,37 @@ _PRECEDENCE = (
     "muscle",
     BRAIN_BURST,
 )
+_EXCURSIONS = ("movement", "blink", "eye_movement", BRAIN_BURST)
 _SLIVER_S = 0.75
-_DETECTORS = (
-    bursts.idling,
-    bursts.pops,
-    eyes.vertical,
-    eyes.lateral,
-    bursts.movement,
-    bursts.muscle,
-)
 
 
 def find_artifacts(
-    recording: Recording, scalp: Scalp, strictness: str, eyes_state: str, ignored: Collection[str]
+    scalp: Scalp, strictness: str, eyes: str, dropouts: Iterable[Rejection]
 ) -> list[Rejection]:
-    """Labelled stretches, which may overlap. `ignored` electrodes are not looked at."""
+    """Labelled stretches, which may overlap. `dropouts` were found in the stored samples."""
     screen = Screen(scalp, STRICTNESS[strictness])
-    found = dropouts(recording, ignored) + [
-        each for detect in _DETECTORS for each in detect(screen)
-    ]
-    found += drowsiness(screen, eyes_state)
-    found.sort(key=lambda each: _PRECEDENCE.index(each.kind))
-    return [
-        replace(each, start_s=each.start_s - MARGIN_S, stop_s=each.stop_s + MARGIN_S)
-        for each in found
-    ]
+    found = [*dropouts, *bursts.idling(screen), *bursts.pops(screen)]
+    found += excursions(screen) + bursts.muscle(screen)
+    found += drowsiness(screen, eyes, spans_of(each for each in found if each.kind == "blink"))
+    return _in_order(map(_with_margin, found))
+
+
+def with_excursions_of(
+    scalp: Scalp, strictness: str, found: Iterable[Rejection]
+) -> list[Rejection]:
+    """With the slow excursions looked for again, once the eyes' are removed from `scalp`."""
+    others = [each for each in found if each.kind not in _EXCURSIONS]
+    return _in_order(
+        [*others, *map(_with_margin, excursions(Screen(scalp, STRICTNESS[strictness])))]
+    )
+
+
+def _with_margin(each: Rejection) -> Rejection:
+    return replace(each, start_s=each.start_s - MARGIN_S, stop_s=each.stop_s + MARGIN_S)
+
+
+def _in_order(found: Iterable[Rejection]) -> list[Rejection]:
+    return sorted(found, key=lambda each: _PRECEDENCE.index(each.kind))
 
 
 def apportion(scalp: Scalp, rejections: Iterable[Rejection]) -> tuple[Array, list[Rejection]]:

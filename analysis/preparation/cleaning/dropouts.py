@@ -8,6 +8,7 @@ import numpy as np
 from analysis.arrays import Array
 from analysis.head.leads import rereference
 from analysis.preparation.cleaning.rejection import Rejection
+from analysis.preparation.judge import Origin
 from analysis.recording import Recording
 from analysis.spans import lengths, runs
 
@@ -26,7 +27,9 @@ def dropouts(recording: Recording, ignored: Collection[str]) -> list[Rejection]:
                 *_clipping(row, recording.sampling_rate_hz),
                 *_flat(row, recording.sampling_rate_hz),
             )
-            found += [replace(each, site=lead.electrode) for each in faults]
+            found += [
+                replace(each, origin=Origin.ELECTRODE, site=lead.electrode) for each in faults
+            ]
     return found
 
 

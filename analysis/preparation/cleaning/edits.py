@@ -9,6 +9,7 @@ import numpy as np
 from analysis.arrays import Array
 from analysis.errors import InputError
 from analysis.notices import Notice, in_words
+from analysis.preparation import policy
 from analysis.preparation.cleaning.rejection import KINDS, Rejection
 from analysis.spans import as_spans, lengths, merge, subtract
 
@@ -27,8 +28,6 @@ VARIANTS = {
     "breach": "Breach rhythm",
     "other": "Other normal variant",
 }
-# Restoring this share of the clean time makes the notice a warning.
-_MUCH_RESTORED = 0.1
 
 
 @dataclass(frozen=True)
@@ -124,7 +123,9 @@ def edit_notices(
             "artifacts_restored",
             f"The reader restored {restored_s:.1f} s that the automatic search had left out as "
             f"{in_words(kinds)}. That time is part of every measure.",
-            "warning" if restored_s > _MUCH_RESTORED * lengths(clean_s).sum() else "info",
+            policy.level(
+                changes_the_reading=restored_s > policy.MUCH_IN_DOUBT * lengths(clean_s).sum()
+            ),
         )
     for name, marked_s in marked_variants(edits).items():
         yield Notice(

@@ -12,6 +12,7 @@ from analysis.head.sites import EARS, NEIGHBOURS, SITES
 from analysis.notices import Doubt, Notice, in_words
 from analysis.preparation.cleaning.rejection import Rejection
 from analysis.preparation.corrections.repair import MOST_REPAIRED
+from analysis.preparation.judge import FEWEST_SITES
 from analysis.readers.units import typical_amplitude
 from analysis.recording import Recording
 from analysis.scalp import Scalp
@@ -20,7 +21,6 @@ from analysis.spans import as_spans, lengths, merge
 _BANDS_HZ = ((1, 4), (4, 8), (8, 13), (13, 21))
 _EPOCH_S = 2
 _MOST_EPOCHS = 150
-FEWEST_SITES = 6  # with fewer there is too little to compare an electrode with
 _UNSTEADY_SHARE = 0.3
 _FAULTS = {
     "dead": "There is no signal at {}.",

@@ -1,7 +1,8 @@
-"""The coarse time grid on which artifacts are judged, and the yardsticks taken on it."""
+"""The coarse time grid on which artifacts are judged, and the thresholds that hold on it."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -17,6 +18,35 @@ _IDLE_UV = 1.5
 _BASELINE_STEPS = 27  # quarter seconds
 
 
+class Threshold(NamedTuple):
+    """So many times a row's usual level, kept within bounds in µV."""
+
+    times: float
+    at_least_uv: float
+    at_most_uv: float = np.inf
+
+
+class Limit(NamedTuple):
+    """An artifact starts at `seed`, and lasts while the RMS over `window_s` stays over `tail`."""
+
+    seed: Threshold
+    tail: Threshold = Threshold(0, 0)
+    window_s: float = 0.4
+
+
+# The floors keep a quiet recording's own waves under the thresholds. The ceilings hold where the
+# usual level is itself an artifact's, as in someone who never stops blinking.
+LIMITS = {
+    "vertical": Limit(Threshold(5.5, 25, 70), Threshold(2.2, 7, 30)),  # of the eye leads
+    "lateral": Limit(Threshold(5, 45, 110), Threshold(2.5, 15, 45)),
+    "rolling": Limit(Threshold(3, 20)),  # the lateral lead under 1 Hz
+    "slow": Limit(Threshold(7, 70, 600), Threshold(2.5, 15, 200)),  # any site, below alpha
+    "any": Limit(Threshold(10, 150, 600), Threshold(2.5, 15, 200)),
+    "fast": Limit(Threshold(3.2, 4.5), Threshold(2.2, 3), 0.3),
+    "step": Limit(Threshold(7, 42), Threshold(2.2, 8), 0.2),
+}
+
+
 @dataclass(frozen=True, eq=False)
 class Screen:
     """Scalp EEG as the detectors see it."""
@@ -28,12 +58,7 @@ class Screen:
     def samples_uv(self) -> Array:
         """Without drift, and against the ears if those will be used. If not, against the average,
         since whatever the file's own reference picked up is then of no account."""
-        samples = np.zeros_like(self.scalp.samples_uv)
-        for start, stop in to_samples(self.scalp.segments_s, self.scalp.sampling_rate_hz):
-            for target, row in zip(
-                samples[:, start:stop], self.scalp.samples_uv[:, start:stop], strict=True
-            ):
-                target[:] = row - _baseline(row, round(self.scalp.sampling_rate_hz / 4))
+        samples = without_drift(self.scalp, self.scalp.samples_uv)
         if not self.scalp.linked_ears:
             samples -= samples.mean(axis=0)
         return samples
@@ -51,10 +76,6 @@ class Screen:
     @property
     def tick_samples(self) -> int:
         return round(self.scalp.sampling_rate_hz / TICK_HZ)
-
-    def region(self, samples: Array, sites: tuple[str, ...]) -> Array | None:
-        rows = self.scalp.rows(sites)
-        return samples[rows].mean(axis=0) if rows else None
 
     def around(self, samples: Array, ticks: slice) -> Array:
         """The samples of these ticks, with enough on either side to make two seconds."""
@@ -111,8 +132,28 @@ class Screen:
         level = self.rms(samples, 2.0)[..., self.live][..., :: TICK_HZ // 2]
         return np.asarray(np.quantile(level, _USUAL_QUANTILE, axis=-1, keepdims=True))
 
-    def limit(self, usual: Array, times: float, at_least_uv: float, at_most_uv: float) -> Array:
-        return np.asarray(self.tolerance * np.clip(times * usual, at_least_uv, at_most_uv))
+    def threshold(self, usual: Array, rule: Threshold) -> Array:
+        return np.asarray(self.tolerance * np.clip(rule.times * usual, *rule[1:]))
+
+    def is_raised(self, samples: Array, limit: Limit, usual: Array | None = None) -> Array:
+        usual = self.usual(samples) if usual is None else usual
+        return np.asarray(self.rms(samples, limit.window_s) > self.threshold(usual, limit.tail))
+
+    def stands_out(self, samples: Array, limit: Limit, *, by_peak: bool = True) -> Array:
+        """The ticks of each row in which it passes the limit, with their tails."""
+        usual = self.usual(samples)
+        size = self.peak(samples) if by_peak else self.rms(samples, limit.window_s)
+        seeds = size > self.threshold(usual, limit.seed)
+        return grow(seeds, self.is_raised(samples, limit, usual)) if seeds.any() else seeds
+
+
+def without_drift(scalp: Scalp, rows: Array) -> Array:
+    """Rows on the time axis of `scalp`, less their baselines, and zero outside its segments."""
+    result = np.zeros_like(rows)
+    for start, stop in to_samples(scalp.segments_s, scalp.sampling_rate_hz):
+        for target, row in zip(result[:, start:stop], rows[:, start:stop], strict=True):
+            target[:] = row - _baseline(row, round(scalp.sampling_rate_hz / 4))
+    return result
 
 
 def _baseline(row: Array, step: int) -> Array:

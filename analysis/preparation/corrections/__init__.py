@@ -1,1 +1,1 @@
-"""EEG in; the same rebuilt out. Each changes coherence and phase, and so is opt-in."""
+"""EEG in; the same out, with its filter, its converter's skew or a bad electrode made good."""

@@ -8,6 +8,7 @@ import numpy as np
 from analysis.arrays import Array
 from analysis.errors import InputError
 from analysis.notices import Doubt, Notice
+from analysis.preparation import policy
 from analysis.preparation.corrections.high_pass_fit import MOST_ORDER, Fit, LowEnd, low_end
 from analysis.scalp import Scalp
 
@@ -62,6 +63,10 @@ class HighPass:
     def undo(self, scalp: Scalp) -> Scalp:
         return scalp.equalised(self._lift)
 
+    def redo(self, scalp: Scalp) -> Scalp:
+        """Back to how it was saved."""
+        return scalp.equalised(lambda frequencies_hz: 1 / self._lift(frequencies_hz))
+
     def _lift(self, frequencies_hz: Array) -> Array:
         """It fades out below the deepest place that is restored, where nothing but noise is."""
         lowest_hz = self.fit.reaches_hz(_LEAST_GAIN)
@@ -106,10 +111,11 @@ class HighPass:
 
 
 def _withholding(message: str, edge_hz: float) -> Notice:
+    """It is a warning once it reaches the delta band of the main norms."""
     return Notice(
         "high_pass_filter",
         f"{message} If you can, export again with a filter at 0.5 Hz or lower.",
-        "warning" if edge_hz > 1 else "info",
+        policy.level(changes_the_reading=edge_hz >= _DELTA_HZ[0]),
         Doubt(ranges_hz=((0.0, edge_hz),), withholds=True),
     )
 

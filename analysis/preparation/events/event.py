@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self
 
 from analysis.head.fields import Field
+from analysis.preparation.judge import Origin
 
 Kind = Literal["rhythmic", "periodic", "sharp"]
 
@@ -24,7 +25,7 @@ class Event:
     frequency_hz: float
     amplitude_uv: float  # from trough to peak, at the first site
     sharp: bool = True  # whether it has pointed waves, which a rhythmic run need not
-    doubtful: bool = False  # a transient that neither recurs nor is plain enough to warn of
+    doubtful: bool = False  # not plain enough to warn of, or perhaps the reference's own
     measured: bool = False  # as part of the background, instead of being left out of the maps
     group: int = 0  # like events share it. Group 1 is the most striking.
 
@@ -54,6 +55,7 @@ class Sighting:
     amplitude_uv: float
     field: Field = field(repr=False)
     sharp: bool = True
+    origin: Origin = Origin.BRAIN
     stands_out: bool = True  # or is no larger than what its site has all the time
     criteria: int = 0  # for a transient: 1 if it may be listed, 2 with a slow wave, 3 if plain
 

@@ -13,8 +13,10 @@ import scipy
 from analysis.arrays import Array
 from analysis.head.fields import Field
 from analysis.head.sites import POSTERIOR
+from analysis.preparation import judge
 from analysis.preparation.events.event import Sighting
 from analysis.preparation.events.signals import Signals
+from analysis.preparation.judge import Origin
 from analysis.spans import runs
 
 _STEPS = (16, 8, 4, 2, 1)  # 0.5 to 16 Hz
@@ -43,7 +45,7 @@ class _Run:
     common: bool
     unity: float  # of what all sites do meanwhile, the share that is this wave, early or late
     field: Field
-    ocular: bool
+    origin: Origin
     onset_s: float = np.nan  # with any build-up
 
     @property
@@ -63,12 +65,16 @@ class _Run:
     def is_spike_wave(self) -> bool:
         spiked = self.slope_uv_s * _SPIKE_RISE_S > self.amplitude_uv
         large = self.amplitude_uv >= (_LARGE_UV / 2 if self.rise >= 3 else _LARGE_UV)
+        # Muscle on a few blinks is steep too, but its waves are not alike.
+        spiked = spiked and (self.origin is not Origin.EYE or self.likeness >= 0.7)
         new = large and self.rise >= 2 and self.cycles >= 4.5 and self.duration_s >= 1.2
         return self.is_sharp and bool(spiked and new and 2 <= self.frequency_hz < _ALPHA_FROM_HZ)
 
 
 def rhythmic_runs(signals: Signals) -> list[Sighting]:
-    seen = [run for step in _STEPS for run in _runs(signals, step) if run.field.is_spread]
+    seen = [
+        run for step in _STEPS for run in _runs(signals, step) if run.origin is not Origin.ELECTRODE
+    ]
     counted = [_with_build_up(run, seen) for run in seen if _counts(run, signals)]
     return [_sighting(alike) for alike in _overlapping(counted)]
 
@@ -77,7 +83,7 @@ def _counts(run: _Run, signals: Signals) -> bool:
     # Neither the eyes nor a resting rhythm makes a large spike with every wave.
     if run.is_spike_wave:
         return True
-    if run.frequency_hz < _SLOWEST_HZ or run.share < 0.4 or run.ocular:
+    if run.frequency_hz < _SLOWEST_HZ or run.share < 0.4 or run.origin is Origin.EYE:
         return False
     # What all sites share may be the reference's own, which is slow and seldom large.
     if run.common and (
@@ -95,7 +101,7 @@ def _counts(run: _Run, signals: Signals) -> bool:
         )
     )
     # In movement each electrode makes waves of its own, which no source in the brain would give.
-    cerebral = plain and (run.unity >= 0.75 or run.field.dipole_fit >= 0.8)
+    cerebral = plain and (run.unity >= 0.75 or judge.fits_the_brain(run.field))
     return cerebral and (run.frequency_hz < _RESTING_FROM_HZ or _is_no_resting_rhythm(run))
 
 
@@ -108,7 +114,7 @@ def _with_build_up(run: _Run, seen: list[_Run]) -> _Run:
         and run.start_s - each.start_s <= 2 * run.duration_s
         and abs(np.log(each.frequency_hz / run.frequency_hz)) < 0.2
         and each.likeness >= 0.6
-        and not each.ocular
+        and each.origin is not Origin.EYE
     ]
     return replace(run, onset_s=min(leading) if leading and run.duration_s >= 4 else run.start_s)
 
@@ -177,7 +183,7 @@ def _runs(signals: Signals, step: int) -> Iterator[_Run]:
             signals.is_common(int(row)),
             _unity(piece, wave),
             field,
-            signals.is_ocular(field, start * step, stop * step),
+            signals.origin(field, start * step, stop * step, lone=False),
         )
 
 
@@ -285,5 +291,6 @@ def _sighting(alike: list[_Run]) -> Sighting:
         amplitude_uv=best.amplitude_uv,
         field=best.field,
         sharp=best.is_sharp,
+        origin=Origin.BRAIN if best.is_spike_wave else best.origin,
         stands_out=max(run.rise for run in alike) >= 2,
     )

@@ -5,32 +5,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Array
 from analysis.preparation.events import heart
 from analysis.preparation.events.event import Event, Sighting
+from analysis.preparation.events.pulse import Pulse
 from analysis.preparation.events.rhythms import rhythmic_runs
 from analysis.preparation.events.signals import Signals
-from analysis.preparation.events.trains import chain_field, periodic_chains, train_of
+from analysis.preparation.events.trains import periodic_chains, train_of
 from analysis.preparation.events.transients import Transient, transients
+from analysis.preparation.judge import Origin
 from analysis.spans import as_spans, lengths, merge, subtract
 
 _LIKE_FIELD = 0.7
 _SPIKE_WAVE_FROM_HZ = 2.0  # faster discharges leave no interval, and so are rhythmic
 
 
-def find_events(signals: Signals, beats_s: Array) -> list[Event]:
-    """In time order. `beats_s` are the heart's, if an ECG channel shows them."""
-    found = heart.without_heartbeats(transients(signals), signals, beats_s)
-    chains = periodic_chains(found)
-    cardiac = [c for c in chains if not len(beats_s) and heart.is_like_a_heart(c, signals)]
-    trains = [train_of(chain) for chain in chains if chain not in cardiac]
+def find_events(signals: Signals, pulse: Pulse | None) -> list[Event]:
+    """In time order."""
+    found = heart.without_heartbeats(transients(signals), signals, pulse)
+    trains = [train_of(chain) for chain in periodic_chains(found)]
     lasting = _joined(rhythmic_runs(signals), trains, found)
     lone = [
         each.sighting()
         for each in found
         if not any(other.start_s - 0.3 <= each.at_s <= other.stop_s + 0.3 for other in lasting)
         and each.criteria
-        and not any(each.field.likeness(chain_field(chain)) > _LIKE_FIELD for chain in cardiac)
     ]
     groups = sorted(_grouped(lasting + lone), key=_strikingness, reverse=True)
     events = [
@@ -102,8 +100,11 @@ def _grouped(sightings: list[Sighting]) -> list[list[Sighting]]:
 def _is_doubtful(group: list[Sighting]) -> bool:
     """Transients count once they recur with one field, or if one of them is plain.
 
-    A flurry of twitches is one occasion, and no recurrence.
+    A flurry of twitches is one occasion, and no recurrence. A wave that is the same at all sites
+    is listed, but most likely came in through the reference.
     """
+    if not (group := [each for each in group if each.origin is not Origin.REFERENCE]):
+        return True
     occasions: list[int] = []
     last_s = -np.inf
     for each in sorted(group, key=lambda each: each.start_s):

@@ -9,7 +9,9 @@ import numpy as np
 import scipy
 
 from analysis.arrays import Array
-from analysis.head.fields import Field
+from analysis.head.fields import BESIDE_EYES, Field
+from analysis.preparation import judge
+from analysis.preparation.judge import Origin
 from analysis.recording import Recording
 from analysis.scalp import Scalp, resample_segments
 
@@ -100,21 +102,19 @@ class Signals:
         shared = self.is_common(row) or (self.scalp.linked_ears and common > 0.3)
         return Field(self.sites, local + common * shared)
 
-    def is_ocular(self, field: Field, start: int, stop: int) -> bool:
-        """By an EOG channel where one can tell, and else by the field alone.
-
-        What comes from the eyes is larger beside them than anywhere on the scalp.
-        """
-        if self._eyes_uv is None or not field.is_beside_eyes:
-            return field.is_ocular
+    def origin(self, field: Field, start: int, stop: int, *, lone: bool) -> Origin:
+        """By its field, and by an EOG channel where there is one that can tell."""
+        if self._eyes_uv is None or field.top not in BESIDE_EYES:
+            return judge.of_field(field, lone=lone)
         span = np.s_[max(start - 12, 0) : stop + 12]
         wave = self.wide_uv[self.sites.index(field.top), span]
         wave, eyes = wave - wave.mean(), self._eyes_uv[:, span]
         shares = np.abs(eyes @ wave) / max(float(wave @ wave), 1e-9)
         alike = shares * wave.std() > 0.7 * eyes.std(axis=1)
-        if (alike & (shares > 1)).any():
-            return True
-        return field.is_ocular and not (shares.max() < 0.3 and self._eog_follows(field.top))
+        # A quiet EOG proves nothing unless, at other times, it shows what the eyes do there.
+        can_tell = (shares * alike).max() > 1 or self._eog_follows(field.top)
+        in_eog = float(max((shares * alike).max(), min(shares.max(), 1))) if can_tell else None
+        return judge.of_field(field, lone=lone, in_eog=in_eog)
 
     @cached_property
     def _eyes_uv(self) -> Array | None:
@@ -130,7 +130,6 @@ class Signals:
         return np.asarray(np.abs(scalp @ eyes.T) / sizes.clip(1e-9))
 
     def _eog_follows(self, site: str) -> bool:
-        """A quiet EOG proves nothing unless, at other times, it shows what the eyes do there."""
         return bool(self._eog_correlations[self.sites.index(site)].max() > 0.4)
 
     def at_top(self, piece: Array, field: Field) -> Array:

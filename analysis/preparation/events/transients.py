@@ -10,6 +10,7 @@ from analysis.arrays import Array
 from analysis.head.fields import Field
 from analysis.preparation.events.event import Sighting
 from analysis.preparation.events.signals import Signals
+from analysis.preparation.judge import Origin
 from analysis.spans import to_mask
 
 # Lengths are in samples at the working rate, 128 a second.
@@ -34,7 +35,7 @@ class Transient:
     pointed: bool
     slow_wave: float  # the size of what follows, over the site's usual slow activity
     field: Field
-    by_the_eyes: bool
+    origin: Origin
     by_the_reference: bool  # at all sites alike, against one electrode, whose own it may be
 
     @property
@@ -43,7 +44,9 @@ class Transient:
         large = self.height >= 15 and self.amplitude_uv >= 100 and self.slow_wave >= 6
         # A filter can make a blink look narrow, but not one-sided.
         narrow_s = 0.075 if self.field.at(("Fp1", "Fp2")).min(initial=1) < 0.5 else 0.05
-        return self.by_the_eyes and not (large and self.pointed and self.duration_s < narrow_s)
+        return self.origin is Origin.EYE and not (
+            large and self.pointed and self.duration_s < narrow_s
+        )
 
     @property
     def criteria(self) -> int:
@@ -55,7 +58,8 @@ class Transient:
         if self.is_ocular or self.by_the_reference or self.field.dipole_fit < 0.8:
             return 0
         plain = self.height >= 20 and self.amplitude_uv >= 100 and self.slow_wave >= 10
-        return 1 + int(self.slow_wave >= 6) + int(plain and self.field.dipole_fit >= 0.9)
+        has_field = self.field.dipole_fit >= 0.9 and self.field.reach >= 0.3
+        return 1 + int(self.slow_wave >= 6) + int(plain and has_field)
 
     def sighting(self) -> Sighting:
         return Sighting(
@@ -65,6 +69,7 @@ class Transient:
             frequency_hz=1 / self.duration_s,
             amplitude_uv=self.amplitude_uv,
             field=self.field,
+            origin=self.origin,
             criteria=self.criteria,
         )
 
@@ -76,7 +81,7 @@ def transients(signals: Signals) -> list[Transient]:
     usual = np.maximum(usual, max(0.5 * np.median(usual), 0.1))
     usual_slow = np.median(np.abs(slow[:, ::5]), axis=1).clip(0.1)
     found = (
-        _measured(signals, sharp, row, at, usual[row], slow[row], usual_slow[row])
+        _measured(signals, sharp, row, at, usual[row], slow, usual_slow[row])
         for row, at in _peaks(signals, sharp, usual)
     )
     return [each for each in found if each]
@@ -120,12 +125,14 @@ def _measured(
         return None
     field = signals.field(sharp[:, core], row)
     amplitude_uv = signals.size_uv(signals.wide_uv[:, part(-_HALF, _HALF + 4)], field)
-    if not _SMALLEST_UV <= amplitude_uv <= _LARGEST_UV or not field.is_spread:
+    origin = signals.origin(field, core.start, core.stop, lone=True)
+    if not _SMALLEST_UV <= amplitude_uv <= _LARGEST_UV or origin is Origin.ELECTRODE:
         return None
     if _is_too_brief(signals, field, core) or signals.is_test_signal(at - 32, at + 32):
         return None
-    following = slow[at // 4 + 3 : at // 4 + 13]
-    slow_wave = float(np.ptp(following) / usual_slow) if len(following) else 0.0
+    following = np.ptp(slow[:, min(at // 4 + 3, slow.shape[1] - 1) : at // 4 + 13], axis=1)
+    # One that is far larger elsewhere, as a blink is, is not this transient's.
+    slow_wave = float(following[row] / usual_slow) * (2 * following[row] >= following.max())
     sharp_uv = np.ptp(own[core])
     return Transient(
         at_s=at / signals.rate_hz,
@@ -138,7 +145,7 @@ def _measured(
         slow_wave=slow_wave if slow_wave * usual_slow >= 0.2 * sharp_uv else 0.0,
         field=field,
         by_the_reference=signals.is_common(row) and not signals.scalp.linked_ears,
-        by_the_eyes=signals.is_ocular(field, core.start, core.stop),
+        origin=origin,
     )
 
 

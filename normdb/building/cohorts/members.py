@@ -48,7 +48,9 @@ class Member:
         return self.group.casefold() in HEALTHY_GROUPS
 
     def prepare(self, recording: Recording | None = None) -> Prepared:
-        return prepare(recording or self.read(), self.cleaning, self.subject.eyes)
+        """A norm is made of EEG that needs no correction, so none is made."""
+        cleaning = replace(self.cleaning, auto_correct=False)
+        return prepare(recording or self.read(), cleaning, self.subject.eyes)
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from analysis.head.sites import SITES, angles_rad
 from analysis.live.checks import Fault, Findings
 from analysis.live.event_log import merged
 from analysis.preparation.checks.placement import FEWEST_SITES as FEWEST_FOR_SWAPS
-from analysis.preparation.cleaning.faulty_electrodes import FEWEST_SITES as FEWEST_TO_COMPARE
 from analysis.preparation.events import describing
 from analysis.preparation.events.event import LIMITS, Event
+from analysis.preparation.judge import FEWEST_SITES as FEWEST_TO_COMPARE
 from qeegsite.live.checking import advice
 from qeegsite.live.transport.relay import Message
 

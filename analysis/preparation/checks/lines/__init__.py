@@ -1,1 +1,0 @@
-"""A survey in; notices of sharp lines, from equipment and the mains, out."""

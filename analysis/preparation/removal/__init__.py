@@ -1,0 +1,1 @@
+"""Corrections that take an artifact out of the signal. Each gives what it would subtract."""
