@@ -136,7 +136,7 @@ def _stand_in_notice(montage: str) -> Notice:
 
 
 def _notices(first: Result, second: Result, montage: str) -> Iterator[Notice]:
-    eyes = first.subject["eyes"], second.subject["eyes"]
+    both, eyes = (first, second), (first.subject["eyes"], second.subject["eyes"])
     if not _long_enough(first, second):
         yield Notice(
             "too_little_data",
@@ -163,6 +163,14 @@ def _notices(first: Result, second: Result, montage: str) -> Iterator[Notice]:
             "settings_differ",
             "The two were cleaned, corrected or matched to their amplifiers differently, which by "
             "itself can make a difference. Analyse one again with the other's settings.",
+        )
+    if len({frozenset(c.kind for c in each.corrections if c.applied) for each in both}) > 1:
+        unmade = any(not r.options.get("auto_correct") or r.options["vetoed"] for r in both)
+        yield Notice(
+            "corrections_differ",
+            "An artifact was removed from one and not from the other. What a correction leaves or "
+            "takes can by itself make a difference.",
+            "warning" if unmade else "info",
         )
     if not _alike(first, second, montage).all():
         yield Notice(

@@ -11,6 +11,8 @@ from normdb.results.result import Result
 HALF_WIDTH_HZ = 2
 _FEWEST_SITES = 2
 _FEWEST_CLEAN_S = 10
+_SURE_BLOCKING_PERCENT = 50  # alpha seldom changes so much within one state
+STATE_IN_DOUBT = "eye_state_mismatch"
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,16 @@ def alpha_reactivity(closed: Result, opened: Result) -> Reactivity:
         sites=tuple(np.array(POSTERIOR)[used].tolist()),
         doubts=tuple(dict.fromkeys((*closed.dominant_rhythm["doubts"], *codes))),
     )
+
+
+def confirmation(result: Result, reactivity: Reactivity | None) -> str | None:
+    """What its `eyes_confirmed_by` should be, in the light of the visit's other state."""
+    if (said := result.options.get("eyes_confirmed_by")) == "reader":
+        return str(said)
+    is_asked = said or any(each.code == STATE_IN_DOUBT for each in result.notices)
+    if not is_asked or not reactivity or {*reactivity.doubts} - {STATE_IN_DOUBT}:
+        return None
+    return "reactivity" if (reactivity.percent or 0) >= _SURE_BLOCKING_PERCENT else None
 
 
 def is_same_time(first: Result, second: Result) -> bool:

@@ -40,6 +40,9 @@ class Clinic(models.Model):
     clinicians_sign = models.BooleanField(
         default=False, help_text="Whether clinicians and administrators sign without a supervisor."
     )
+    auto_correct = models.BooleanField(
+        default=True, help_text="Whether new recordings have lasting artifacts removed."
+    )
     requires_two_factor = models.BooleanField(default=False)
     served_at = models.DateTimeField(null=True)  # when a worker last took one of its jobs
     created_at = models.DateTimeField(auto_now_add=True)

@@ -28,7 +28,7 @@ class ClinicSerializer(serializers.ModelSerializer[Clinic]):
         model = Clinic
         fields = [
             *("id", "name", "address", "paper", "time_zone"),
-            *("clinicians_sign", "requires_two_factor"),
+            *("clinicians_sign", "auto_correct", "requires_two_factor"),
         ]
 
     def validate_time_zone(self, name: str) -> str:

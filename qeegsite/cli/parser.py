@@ -178,7 +178,22 @@ def _scoring_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "--high-pass-order", type=int, metavar="N", help="default: as the spectrum shows"
     )
-    command.add_argument("--no-clean", action="store_true", help="reject nothing")
+    command.add_argument("--no-clean", action="store_true", help="reject and correct nothing")
+    command.add_argument(
+        "--no-correct", action="store_true", help="reject artifacts, but remove none unasked"
+    )
+    command.add_argument(
+        "--veto",
+        action="append",
+        default=[],
+        metavar="KEY",
+        help="list this correction, such as muscle, but do not apply it; may be repeated",
+    )
+    command.add_argument(
+        "--eyes-confirmed",
+        action="store_true",
+        help="the eye state is right, whatever it looks like",
+    )
     command.add_argument(
         "--strictness", choices=("lenient", "standard", "strict"), default="standard"
     )

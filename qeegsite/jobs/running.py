@@ -24,7 +24,7 @@ from qeegsite.jobs.sweeping import MOST_ATTEMPTS
 from qeegsite.jobs.waking import job_models
 from qeegsite.live.models import Saving
 from qeegsite.live.saving import save
-from qeegsite.studies import pipeline
+from qeegsite.studies import eye_states, pipeline
 from qeegsite.studies.models import Analysis
 
 # For each kind of job, what does it and returns the fields to store. It must be safe to run twice.
@@ -68,6 +68,8 @@ def run(model: type[Job], job_id: uuid.UUID | str, *, confine: bool = False) -> 
     with heartbeat(mine, settings.JOB_LIMITS_S[job.QUEUE] if confine else None):
         outcome = _attempt(job, mine, confine)
     finish(mine, outcome)
+    if isinstance(job, Analysis):
+        eye_states.settle(job)
     facts = {"job": str(job.pk), "queue": job.QUEUE, "status": str(outcome["status"])}
     logger.info("A job ended.", extra={"facts": facts | {"s": round(time.monotonic() - start, 2)}})
     return True

@@ -195,7 +195,7 @@ class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedVie
     )
     @action(detail=True, methods=["post"])
     def edits(self, request: Request, pk: str) -> Response:
-        """Queue a new analysis with these edits of the trace. This one is kept as it is."""
+        """Queue a new analysis with these edits and vetoes. This one is kept as it is."""
         analysis = editing.edit(self.get_object(), **valid(serializers.EditsSerializer, request))
         return Response(self.get_serializer(analysis).data, 202)
 

@@ -1,4 +1,4 @@
-"""Edits of the trace. Each saving makes a new analysis."""
+"""A reader's edits of the trace, and other decisions. Each saving makes a new analysis."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404
 from analysis import SITES, InputError
 from analysis.montages.catalogue import derive
 from analysis.preparation.cleaning.edits import require_within
+from analysis.preparation.cleaning.settings import REMOVALS
 from qeegsite.jobs.models import Status
 from qeegsite.studies.intake import queue_analysis
 from qeegsite.studies.models import Analysis, Recording, lock_patient
@@ -24,6 +25,9 @@ def edit(
     edits: Sequence[dict[str, Any]] = (),
     mark_bad: Sequence[str] = (),
     unmark_bad: Sequence[str] = (),
+    veto: Sequence[str] = (),
+    reinstate: Sequence[str] = (),
+    confirm_eyes: bool | None = None,
     seen: Analysis | None = None,
 ) -> Analysis:
     """The norms stay the same, so that the edits are all that changes."""
@@ -31,10 +35,18 @@ def edit(
     recording = get_object_or_404(Recording, pk=analysis.recording_id)
     base = _edited_since(analysis, seen or analysis)
     bad = {*base.options.get("bad_sites", ()), *mark_bad} - {*unmark_bad}
+    vetoed = {*base.options.get("vetoed", ()), *veto} - {*reinstate}
     options = base.options | {
         "edits": [*base.options.get("edits", ()), *edits],
         "bad_sites": [site for site in SITES if site in bad],
+        "vetoed": [key for key in REMOVALS if key in vetoed],
     }
+    if confirm_eyes is not None:
+        options["eyes_confirmed_by"] = "reader" if confirm_eyes else None
+    if unknown := {*veto} - {each.key for each in result_of(analysis).corrections}:
+        raise InputError(
+            "no_such_correction", f"This analysis made no correction called {min(unknown)}."
+        )
     _check(analysis, options)
     return queue_analysis(recording, without_defaults(options), base.chosen_norm_sets, base)
 

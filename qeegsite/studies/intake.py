@@ -117,7 +117,8 @@ def add_recording(
 ) -> Accepted:
     """The same file for the same patient is the same recording, and is kept once."""
     options, facts = _with_filter(options, facts)
-    options = with_device(options, facts.device)
+    usual = {"auto_correct": upload.clinic.auto_correct}
+    options = with_device(usual | options, facts.device)
     norm_sets = _take_norm_sets(options, upload.clinic)
     found = check(upload, options)
     with transaction.atomic():
@@ -227,6 +228,8 @@ def analyse_again(analysis: Analysis, changes: Options) -> Analysis:
     if "exchange" in changes:
         moved = bad_sites_after(analysis.options, changes["exchange"] or [])
         changes = {"bad_sites": moved} | changes
+    if changes.get("eyes", analysis.eyes) != analysis.eyes:
+        changes = {"eyes_confirmed_by": None} | changes
     options = without_defaults(analysis.options | changes)
     rates = {each.get("sampling_rate_hz") for each in (options, analysis.options)}
     if len(rates) > 1 and options.get("edits") and "edits" not in changes:

@@ -9,7 +9,7 @@ from analysis import SITES, Answers, Cleaning, Edit, Response
 from analysis.head.exchanges import exchange_of, moves_of, undoing
 from analysis.measures.phase_reset import THRESHOLDS, USUAL_THRESHOLD
 from analysis.preparation.cleaning.edits import VARIANTS, Action
-from analysis.preparation.cleaning.settings import CORRECTIONS, STRICTNESS
+from analysis.preparation.cleaning.settings import CONFIRMERS, CORRECTIONS, REMOVALS, STRICTNESS
 from analysis.preparation.corrections.high_pass import HARMLESS_HZ, HIGHEST_CORNER_HZ
 from analysis.preparation.corrections.high_pass_fit import MOST_ORDER
 from normdb.norms.subject import SEXES, require_age
@@ -27,6 +27,7 @@ DEVICE_ANSWERS = tuple(name for name in ANSWERS if name != "exchange")
 FILTER = ("high_pass_hz", "high_pass_order")  # in the acquisition record too
 _DEFAULTS: Options = {
     "clean": True,
+    "auto_correct": True,
     "scale_correction": True,
     "use_markers": True,
     "sources": False,
@@ -64,6 +65,12 @@ def edits_field() -> serializers.ListField:
 def sites_field(help_text: str) -> serializers.ListField:
     return serializers.ListField(
         child=serializers.ChoiceField(SITES), required=False, help_text=help_text
+    )
+
+
+def removals_field(help_text: str) -> serializers.ListField:
+    return serializers.ListField(
+        child=serializers.ChoiceField(list(REMOVALS)), required=False, help_text=help_text
     )
 
 
@@ -137,7 +144,20 @@ class OptionsSerializer(RecordingAnswersSerializer):
     corrections = serializers.ListField(
         child=serializers.ChoiceField(list(CORRECTIONS)),
         required=False,
-        help_text="None by default.",
+        help_text="To make whether or not they are needed. None by default.",
+    )
+    auto_correct = Switch(
+        required=False,
+        help_text=(
+            "Whether to remove the artifacts that rejection cannot deal with. An upload takes it "
+            "from the clinic's setting. Without `clean`, nothing is removed."
+        ),
+    )
+    vetoed = removals_field("The keys of corrections that are to be listed, and not applied.")
+    eyes_confirmed_by = serializers.ChoiceField(
+        list(CONFIRMERS),
+        **OPTIONAL,
+        help_text="Send `reader` if the eye state is known. The service itself sets `reactivity`.",
     )
 
 
@@ -182,6 +202,9 @@ def cleaning_of(options: Options) -> Cleaning:
         high_pass_hz=full.get("high_pass_hz"),
         high_pass_order=full.get("high_pass_order"),
         bad_sites=tuple(full.get("bad_sites", ())),
+        auto_correct=full["auto_correct"],
         corrections=tuple(full.get("corrections", ())),
+        vetoed=tuple(full.get("vetoed", ())),
+        eyes_confirmed_by=full.get("eyes_confirmed_by"),
         edits=tuple(Edit(**each) for each in full.get("edits", ())),
     )

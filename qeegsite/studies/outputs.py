@@ -17,7 +17,7 @@ from frontend.traces.events import to_review
 from frontend.traces.film import Film
 from frontend.traces.windows import Traces
 from normdb.results.packing import pack, to_json, unpack
-from normdb.results.reactivity import Reactivity, alpha_reactivity
+from normdb.results.reactivity import STATE_IN_DOUBT, Reactivity, alpha_reactivity
 from normdb.results.result import Result, with_arrays
 from normdb.results.robustness import telling_rows
 from qeegsite import storage
@@ -47,6 +47,8 @@ def save(folder: str, result: Result, markers: Sequence[Marker]) -> dict[str, An
         "glance": glance(result),
         "events": len(result.events or ()),
         "events_to_review": to_review(result),
+        "state_in_doubt": bool(result.options["eyes_confirmed_by"])
+        or any(notice.code == STATE_IN_DOUBT for notice in result.notices),
         "clean_s": result.quality["clean_s"],
         "warnings": sum(notice.level == "warning" for notice in result.notices),
     }
@@ -159,5 +161,16 @@ def film_of(analysis: Analysis, measure: str) -> Film:
     return series.open_film(_outputs(analysis)["films"], measure)
 
 
-def traces_of(analysis: Analysis) -> Traces:
-    return series.open_traces(_outputs(analysis)["traces"])
+def traces_of(analysis: Analysis, *, corrected: bool = False) -> Traces:
+    """As recorded, or less what the applied corrections removed."""
+    traces = series.open_traces(_outputs(analysis)["traces"])
+    if not corrected:
+        return traces
+    removed = removed_by(analysis)
+    return traces.less([removed[c.key] for c in result_of(analysis).corrections if c.applied])
+
+
+def removed_by(analysis: Analysis) -> dict[str, Traces]:
+    """By a correction's key, what it removes, whether or not it was vetoed."""
+    stored = _outputs(analysis).get("removed", {})
+    return {key: series.open_traces(each) for key, each in stored.items()}

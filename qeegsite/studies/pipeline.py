@@ -1,12 +1,13 @@
 """What a worker does with an analysis."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
 from analysis import Answers, Recording, read_recording
 from analysis.measures.phase_reset import USUAL_THRESHOLD
+from analysis.scalp import Scalp
 from frontend.traces.windows import Traces
 from normdb import Result, assess
 from qeegsite.jobs.models import Progress
@@ -35,6 +36,7 @@ class _Read:
     key: tuple[object, str]
     recording: Recording
     traces: series.Stored | None = None
+    removed: dict[Scalp, series.Stored] = field(default_factory=dict)
 
 
 _last: list[_Read] = []  # the last recording, since its reader's edits are likely to come next
@@ -55,6 +57,18 @@ def _read(upload: Upload, answers: Answers) -> _Read:
 
 def _store_traces(read: _Read, folder: str) -> None:
     read.traces = read.traces or series.put_traces(folder, Traces.of(read.recording))
+
+
+def _store_removed(read: _Read, folder: str, result: Result) -> dict[str, series.Stored]:
+    """What each correction removes. After an edit or a veto, that is stored already."""
+    assert read.traces
+    shown = series.open_traces(read.traces)
+    removed = {each.key: each.removed for each in result.corrections if each.removed}
+    read.removed = {
+        each: read.removed.get(each) or series.put_traces(folder, shown.part(each))
+        for each in removed.values()
+    }
+    return {key: read.removed[each] for key, each in removed.items()}
 
 
 def analyse(analysis: Analysis, progress: Progress) -> dict[str, Any]:
@@ -89,7 +103,8 @@ def analyse(analysis: Analysis, progress: Progress) -> dict[str, Any]:
         begin("storing")
         saved = outputs.save(upload.folder, result, read.recording.markers)
     _store_traces(read, upload.folder)  # again if that failed, and so with its error
-    return {"outputs": saved | {"traces": read.traces}}
+    removed = _store_removed(read, upload.folder, result)
+    return {"outputs": saved | {"traces": read.traces, "removed": removed}}
 
 
 def warm_up() -> None:

@@ -31,6 +31,7 @@ from qeegsite.studies.options import (
     RequestSerializer,
     edits_field,
     exchange_field,
+    removals_field,
     sensible_age,
     sites_field,
 )
@@ -218,6 +219,11 @@ class EditsSerializer(serializers.Serializer[Any]):
     edits = edits_field()
     mark_bad = sites_field("Electrodes to leave out.")
     unmark_bad = sites_field("Electrodes that a reader left out, to take back in.")
+    veto = removals_field("The keys of corrections to undo.")
+    reinstate = removals_field("The keys of vetoed corrections to apply again.")
+    confirm_eyes = Switch(
+        required=False, help_text="Whether the reader vouches for the stated eye state."
+    )
     seen = OwnedField(
         Analysis,
         **OPTIONAL,

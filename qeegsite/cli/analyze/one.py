@@ -25,20 +25,25 @@ def cleaning_from(options: Namespace) -> Cleaning:
         bad_sites=tuple(
             lead.electrode if (lead := parse_label(site)) else site for site in options.bad
         ),
+        auto_correct=not options.no_correct,
         corrections=tuple(options.correct),
+        vetoed=tuple(options.veto),
+        eyes_confirmed_by="reader" if options.eyes_confirmed else None,
         amplifier=read_response(options.amplifier),
         high_pass_hz=options.high_pass,
         high_pass_order=options.high_pass_order,
     )
 
 
-def assessed(recording: Recording, eyes: Eyes, options: Namespace) -> Result:
+def assessed(
+    recording: Recording, eyes: Eyes, options: Namespace, cleaning: Cleaning | None = None
+) -> Result:
     return assess(
         recording,
         age_years=options.age,
         eyes=eyes,
         montage=options.montage,
-        cleaning=cleaning_from(options),
+        cleaning=cleaning or cleaning_from(options),
         sex=options.sex,
         norms=options.norms or SHIPPED,
         scale_correction=not options.no_scale_correction,
@@ -81,6 +86,7 @@ def summarise(result: Result) -> None:
     from frontend.result import summary, verdict
     from frontend.traces import events
 
+    keys = [each.key for each in result.corrections if each.applied]
     say(
         *(f"{label}: {value}" for label, value in wording.recording_facts(result)),
         *(
@@ -88,6 +94,7 @@ def summarise(result: Result) -> None:
             for label, figure, wanted in wording.quality_facts(result)
         ),
         *map(_notice_line, result.notices),
+        *[f"\nTo undo a correction, add --veto with its key: {', '.join(keys)}."] * bool(keys),
         "\nEvents:",
         *(f"  {line}" for line in events.lines(result)),
         f"\n{verdict.sentence(result)}",
