@@ -91,6 +91,7 @@ _PAGES = (
     ),
     Tab("sources", "Sources", template="sources"),
     Tab("quality", "Details", "Quality and methods", "quality"),
+    Tab("corrections", "Details", "Corrections", "corrections"),
     Tab("montages", "Details", "Montages", "montages"),
     Tab("tables", "Details", "Tables", "tables"),
 )

@@ -38,6 +38,12 @@ _EVENTS_NOTE = (
     "and sharp transients with a field. Brief events are left out of the measures, and a pattern "
     "that fills the recording is measured."
 )
+_REMOVED = {
+    "eye": "eye activity",
+    "muscle": "muscle activity",
+    "heart": "the heartbeat",
+    "line": "equipment lines",
+}
 _BASES = {
     "measured": "",
     "published": ", from published tables",
@@ -179,10 +185,7 @@ def method_notes(result: Result) -> list[tuple[str, str]]:
         ("Montage", f"{montage.title}. {montage.caveat}"),
         ("Cleaning", f"{cleaning} The EEG was high-passed at 0.3 Hz. {rejected_time(result)}"),
         *([("Events", _EVENTS_NOTE)] if result.events is not None else []),
-        (
-            "Corrections",
-            f"{in_words(CORRECTIONS[name] for name in options['corrections']) or 'None'}.",
-        ),
+        ("Corrections", _corrections_note(result)),
         ("Standard bands", "Measured at 128 Hz in 2 s Hann-windowed epochs that overlap by 75%."),
         *(
             (f"Norms: {each['name']} v{each['version']}", _norm_note(result, each))
@@ -194,6 +197,28 @@ def method_notes(result: Result) -> list[tuple[str, str]]:
             f"{result.recording['sha256'] or 'none, as it was not read from a file'}.",
         ),
     ]
+
+
+def corrections_in_brief(result: Result) -> str:
+    def named(label: str, *, applied: bool) -> str:
+        names = (_REMOVED[each.kind] for each in result.corrections if each.applied is applied)
+        return (listed := in_words(dict.fromkeys(names))) and f"{label}: {listed}. "
+
+    return (named("Removed", applied=True) + named("Correction vetoed", applied=False)).strip()
+
+
+def _corrections_note(result: Result) -> str:
+    options = result.options
+    asked = in_words(CORRECTIONS[name] for name in options["corrections"])
+    sentences = [
+        *[f"Asked for: {asked}."] * bool(asked),
+        *(
+            f"{'Removed' if each.applied else 'Vetoed, and so not removed'}: {each.text}."
+            for each in result.corrections
+        ),
+        *["Automatic correction was switched off."] * (options.get("auto_correct") is False),
+    ]
+    return " ".join(sentences) or "None."
 
 
 def _norm_note(result: Result, norm_set: dict[str, Any]) -> str:

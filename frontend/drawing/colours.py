@@ -11,6 +11,7 @@ MUTED = "#5b6775"
 RULE = "#dfe3e8"
 NORM_FILL = "rgba(91,103,117,0.18)"
 DOUBT = "#8a5a00"
+REMOVED = "#e08a3c"
 EVENT = "#a3327d"
 
 

@@ -11,7 +11,8 @@ from analysis.arrays import Array
 from analysis.head.interpolation import INTERPOLATIONS, USUAL_INTERPOLATION, flattened
 from analysis.head.places import places
 from analysis.head.sites import on_sphere
-from frontend.drawing.colours import ColourScale
+from frontend.drawing.colours import MUTED, ColourScale
+from frontend.drawing.svg import svg_of, svg_text
 
 PIXELS = 128
 EXTENT = 1.2  # half the side of the square that holds the head with its nose and ears
@@ -91,6 +92,20 @@ def surface_png(
         values[known].min(), values[known].max()
     )
     return png_url(np.column_stack([scale.rgb(surface), opacity]).reshape(PIXELS, PIXELS, 4))
+
+
+def on_a_head(surface: str | None, drawn: str) -> str:
+    """The SVG of a head with a `surface_png`, and over that whatever is `drawn`, with y up."""
+    picture = (
+        f'<image href="{surface}" x="-100" y="-100" width="200" height="200"/>' if surface else ""
+    )
+    outline = (
+        f'<g stroke="{MUTED}" stroke-width="0.018"><circle r="1"/><path d="{NOSE} '
+        f'{" ".join(EARS)}"/></g>'
+    )
+    labels = [svg_text(side, 100 * x, -100 * y + 6, 17) for side, x, y in SIDE_LABELS]
+    half, upright = 100 * EXTENT, f'<g transform="scale(100,-100)">{outline}{drawn}</g>'
+    return svg_of(f"{-half} {-half} {2 * half} {2 * half - 14}", [picture, upright, *labels])
 
 
 def png_url(pixels: Array) -> str:

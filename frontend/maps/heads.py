@@ -13,9 +13,9 @@ from analysis.measures.catalogue import ALL_MEASURES
 from analysis.measures.recipe import Band
 from analysis.sources.montages import any_montage
 from frontend import wording
-from frontend.drawing.colours import INK, MUTED, RAW_SCALE, Z_SCALE, ColourScale
-from frontend.drawing.head import EARS, EXTENT, NOSE, SIDE_LABELS, surface_png, xy
-from frontend.drawing.svg import cross, svg_of, svg_text
+from frontend.drawing.colours import INK, RAW_SCALE, Z_SCALE, ColourScale
+from frontend.drawing.head import on_a_head, surface_png, xy
+from frontend.drawing.svg import cross
 from normdb.results.robustness import DEVIANT_Z
 from normdb.results.table import Table
 
@@ -182,14 +182,7 @@ def _targets(head: Head) -> str:
 
 
 def head_svg(head: Head, on_top: str = "") -> str:
-    surface = head.surface()
-    picture = (
-        f'<image href="{surface}" x="-100" y="-100" width="200" height="200"/>' if surface else ""
-    )
-    drawn = [
-        f'<g stroke="{MUTED}" stroke-width="0.018"><circle r="1"/><path d="{NOSE} '
-        f'{" ".join(EARS)}"/></g>'
-    ]
+    drawn = []
     for line in head.lines():
         (x1, y1), (x2, y2) = map(xy, line.ends)
         dashes = ' stroke-dasharray="0.04"' if line.doubtful else ""
@@ -211,7 +204,4 @@ def head_svg(head: Head, on_top: str = "") -> str:
             )
         else:
             drawn.append(f'<circle cx="{x}" cy="{y}" r="0.024" fill="{INK}"/>')
-    labels = [svg_text(side, 100 * x, -100 * y + 6, 17) for side, x, y in SIDE_LABELS]
-    half = 100 * EXTENT
-    upright = f'<g transform="scale(100,-100)">{"".join(drawn)}{on_top}</g>'
-    return svg_of(f"{-half} {-half} {2 * half} {2 * half - 14}", [picture, upright, *labels])
+    return on_a_head(head.surface(), "".join(drawn) + on_top)

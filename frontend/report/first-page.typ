@@ -46,7 +46,7 @@
   #set text(size: 8pt)
   #for it in report.states {
     let said = it.caveats
-    callout(if said.level == "warning" { amber } else { muted })[*Eyes #it.eyes. #said.headline* #said.causes #said.clean]
+    callout(if said.level == "warning" { amber } else { muted })[*Eyes #it.eyes. #said.headline* #said.causes #said.clean #said.corrected]
   }
   #for it in report.events {
     let standing = it.groups.filter(each => not each.dismissed and not each.doubtful)

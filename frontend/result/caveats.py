@@ -81,6 +81,7 @@ def content(result: Result) -> dict[str, Any]:
         "level": "warning" if headline != "No technical fault was found" else "sound",
         "headline": headline + (":" if names else "."),
         "causes": f"{'; '.join(names)}." if names else "",
+        "corrected": wording.corrections_in_brief(result),
         "clean": (
             f"{wording.clock(clean_s)} of clean EEG in "
             f"{wording.clock(result.recording['duration_s'])}."
@@ -91,4 +92,6 @@ def content(result: Result) -> dict[str, Any]:
 
 def line(result: Result) -> str:
     said = content(result)
-    return " ".join(filter(None, (said["headline"], said["causes"], said["clean"])))
+    return " ".join(
+        filter(None, (said["headline"], said["causes"], said["clean"], said["corrected"]))
+    )

@@ -23,6 +23,7 @@ class Excerpt:
     rejected_s: list[tuple[float, float]]
     marked_s: list[tuple[float, float]]  # the screen's events
     picked: tuple[str, ...] = ()  # the channels that the caption is about
+    before_correction: bool = False  # the analysis removed artifacts that this still shows
 
     @property
     def trace_factor(self) -> float:
@@ -34,6 +35,7 @@ class Excerpt:
         return (
             f"{montage.title} · {self.uv_per_mm / montage.trace_factor:g} {montage.unit} a mm · "
             f"{self.filters.description} · negative up"
+            f"{' · as recorded, before correction' * self.before_correction}"
         )
 
 
@@ -69,7 +71,8 @@ def excerpt(
         ]
         for spans in (result.rejected, result.events or ())
     )
-    return Excerpt(window, caption, uv_per_mm, filters, rejected_s, marked_s)
+    corrected = any(each.applied for each in result.corrections)
+    return Excerpt(window, caption, uv_per_mm, filters, rejected_s, marked_s, (), corrected)
 
 
 def automatic_excerpts(traces: Traces, result: Result) -> list[Excerpt]:

@@ -1,6 +1,6 @@
 """Windows of EEG for the eye, in any montage."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -12,7 +12,7 @@ from analysis.head.spline import spline_matrix
 from analysis.montages.catalogue import montage_named
 from analysis.preparation.widening import joined, other_electrodes
 from analysis.recording import Recording
-from analysis.scalp import resample_segments, to_scalp
+from analysis.scalp import Scalp, resample_segments, to_scalp
 from normdb.results.result import Result
 
 HIGHEST_RATE_HZ = 256.0
@@ -118,6 +118,23 @@ class Traces:
             lambda start, stop: samples_uv[:, start:stop],
             tuple(auxiliary),
         )
+
+    def part(self, removed: Scalp) -> Self:
+        """A part of this signal, such as a correction removes, on the same time axis."""
+        rows = removed.at_rate(self.sampling_rate_hz).high_passed().samples_uv[:, : self.count]
+        rows = np.pad(rows, ((0, 0), (0, self.count - rows.shape[1])))
+        return replace(
+            self, sites=removed.sites, read=lambda start, stop: rows[:, start:stop], auxiliary=()
+        )
+
+    def less(self, parts: Sequence["Traces"]) -> Self:
+        def read(start: int, stop: int) -> Array:
+            rows = self.read(start, stop).copy()
+            for each in parts:
+                rows[[self.sites.index(site) for site in each.sites]] -= each.read(start, stop)
+            return rows
+
+        return replace(self, read=read)
 
     def _sample(self, time_s: float) -> int:
         return min(max(round(time_s * self.sampling_rate_hz), 0), self.count)

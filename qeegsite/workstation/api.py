@@ -30,15 +30,15 @@ class ReadingViewSet(OwnedViewSet):
     queryset = Analysis.objects.none()
 
     @extend_schema(
-        parameters=[serializers.WindowQuerySerializer],
+        parameters=[serializers.TracesQuerySerializer],
         responses={200: serializers.WindowSerializer, **REFUSED},
     )
     @action(detail=True)
     def traces(self, request: Request, pk: str) -> Response:
         """A window of the EEG, high-passed at 0.3 Hz."""
-        analysis, query = self.get_object(), valid(serializers.WindowQuerySerializer, request)
+        analysis, query = self.get_object(), valid(serializers.TracesQuerySerializer, request)
         result = outputs.result_of(analysis)
-        window = outputs.traces_of(analysis).window(
+        window = outputs.traces_of(analysis, corrected=query["corrected"]).window(
             query["start_s"],
             query["duration_s"],
             query.get("montage") or result.montage,

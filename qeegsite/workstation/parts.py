@@ -26,7 +26,7 @@ from qeegsite.jobs.models import Status
 from qeegsite.jobs.waiting import wait_for_end
 from qeegsite.studies import outputs
 from qeegsite.studies.models import Analysis
-from qeegsite.workstation.serializers import FilmQuerySerializer, WindowQuerySerializer, filters_of
+from qeegsite.workstation.serializers import FilmQuerySerializer, TracesQuerySerializer, filters_of
 
 
 def done(request: HttpRequest, analysis_id: UUID) -> Analysis:
@@ -111,8 +111,8 @@ def site(request: HttpRequest, analysis_id: UUID, name: str) -> JsonResponse:
 @require_safe
 def samples(request: HttpRequest, analysis_id: UUID) -> HttpResponse:
     """Shape (sites and auxiliary channels, samples). The page makes each montage from them."""
-    traces = outputs.traces_of(done(request, analysis_id))
-    query = _query(request, WindowQuerySerializer)
+    shown, query = done(request, analysis_id), _query(request, TracesQuerySerializer)
+    traces = outputs.traces_of(shown, corrected=query["corrected"])
     return _floats(traces.at_sites(query["start_s"], query["duration_s"], filters_of(query)))
 
 

@@ -24,6 +24,12 @@ class WindowQuerySerializer(SpanSerializer):
     notch_hz = Number(min_value=10, max_value=120, **OPTIONAL, help_text="For display.")
 
 
+class TracesQuerySerializer(WindowQuerySerializer):
+    corrected = serializers.BooleanField(
+        default=False, help_text="Less what the applied corrections removed. Else as recorded."
+    )
+
+
 def filters_of(query: dict[str, Any]) -> Filters:
     return Filters(**{each.name: query.get(each.name) for each in fields(Filters)})
 

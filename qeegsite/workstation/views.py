@@ -14,6 +14,7 @@ from analysis.montages.catalogue import MAIN, MONTAGES, montage_named
 from frontend import page
 from frontend.forms import CHOICES, acquisition_fields
 from frontend.report.pictures import trace_svg
+from frontend.traces.corrections import cards
 from frontend.traces.excerpts import automatic_excerpts, excerpt
 from normdb import Result
 from qeegsite.accounts.access import Ability, actor_of, fetch, reachable
@@ -59,6 +60,8 @@ def analysis(request: HttpRequest, analysis_id: UUID, tab: str = "summary") -> H
             comments=context["comments"],
             interpolation=view.interpolation,
         )
+    if tab == "corrections":
+        context["cards"] = cards(result, outputs.traces_of(shown), outputs.removed_by(shown))
     if tab == "montages" and "start" in query:
         context |= _windows(shown, result, query.get("start", ""))
     if tab == "quality":

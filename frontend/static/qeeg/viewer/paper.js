@@ -64,7 +64,7 @@ export function flags() {
 }
 
 export function drawPage(canvas, page, { spans, isBad }) {
-  const { samples, start, seconds, montage } = page;
+  const { samples, before, start, seconds, montage } = page;
   const { pen, width, height } = blank(canvas);
   const x = (time) => ((time - start) / seconds) * width;
   const floor = height - BOTTOM;
@@ -89,6 +89,8 @@ export function drawPage(canvas, page, { spans, isBad }) {
   // A line of one device pixel takes the browser's fast path.
   const thin = window.devicePixelRatio > 1.5 ? 0.75 : 1 / window.devicePixelRatio;
   pen.lineJoin = "bevel";
+  Object.assign(pen, { lineWidth: thin, strokeStyle: setup.recorded_colour });
+  for (const row of before ? rows : []) trace(pen, derive(before, row.weights), step, baseline(row), scale);
   for (const row of rows) {
     pen.lineWidth = isPicked(row.name) ? thin + 0.8 : thin;
     pen.strokeStyle = row.name.split(/[-+]/).some(isBad) ? BAD : setup.sides[row.side].colour;

@@ -66,9 +66,10 @@ export async function turnTo(seconds) {
   markPage();
   const filters = FILTERS.map((name) => [name, controls[name].value]).filter(([, hz]) => hz);
   try {
-    const samples = await getFloats(`${partsUrl}samples/?${new URLSearchParams([["start_s", start], ["duration_s", length], ...filters])}`);
+    const load = (corrected) => getFloats(`${partsUrl}samples/?${new URLSearchParams([["start_s", start], ["duration_s", length], ["corrected", corrected], ...filters])}`);
+    const [samples, before] = await Promise.all([load(controls.shown.value !== "recorded"), controls.shown.value === "both" && load(false)]);
     if (mine !== newest) return;
-    loaded = { samples, start, seconds: length, filtered: filters.length > 0 };
+    loaded = { samples, before, start, seconds: length, filtered: filters.length > 0 };
     redraw();
     showPin();
     showFailure(null);
