@@ -32,12 +32,13 @@ class Limit(NamedTuple):
     seed: Threshold
     tail: Threshold = Threshold(0, 0)
     window_s: float = 0.4
+    usual_s: float = 2.0  # the usual level is of windows this long, which must fit between two
 
 
 # The floors keep a quiet recording's own waves under the thresholds. The ceilings hold where the
 # usual level is itself an artifact's, as in someone who never stops blinking.
 LIMITS = {
-    "vertical": Limit(Threshold(5.5, 25, 70), Threshold(2.2, 7, 30)),  # of the eye leads
+    "vertical": Limit(Threshold(6, 25, 70), Threshold(2.4, 7, 30), usual_s=0.4),  # an eye lead
     "lateral": Limit(Threshold(5, 45, 110), Threshold(2.5, 15, 45)),
     "rolling": Limit(Threshold(3, 20)),  # the lateral lead under 1 Hz
     "slow": Limit(Threshold(7, 70, 600), Threshold(2.5, 15, 200)),  # any site, below alpha
@@ -127,21 +128,21 @@ class Screen:
         width = round(window_s * TICK_HZ) | 1
         return np.asarray(np.sqrt(scipy.ndimage.uniform_filter1d(power, width, axis=-1).clip(0)))
 
-    def usual(self, samples: Array) -> Array:
+    def usual(self, samples: Array, window_s: float = 2.0) -> Array:
         """Each row's RMS in its quieter stretches, with an axis kept for broadcasting."""
-        level = self.rms(samples, 2.0)[..., self.live][..., :: TICK_HZ // 2]
+        level = self.rms(samples, window_s)[..., self.live][..., :: TICK_HZ // 2]
         return np.asarray(np.quantile(level, _USUAL_QUANTILE, axis=-1, keepdims=True))
 
     def threshold(self, usual: Array, rule: Threshold) -> Array:
         return np.asarray(self.tolerance * np.clip(rule.times * usual, *rule[1:]))
 
     def is_raised(self, samples: Array, limit: Limit, usual: Array | None = None) -> Array:
-        usual = self.usual(samples) if usual is None else usual
+        usual = self.usual(samples, limit.usual_s) if usual is None else usual
         return np.asarray(self.rms(samples, limit.window_s) > self.threshold(usual, limit.tail))
 
     def stands_out(self, samples: Array, limit: Limit, *, by_peak: bool = True) -> Array:
         """The ticks of each row in which it passes the limit, with their tails."""
-        usual = self.usual(samples)
+        usual = self.usual(samples, limit.usual_s)
         size = self.peak(samples) if by_peak else self.rms(samples, limit.window_s)
         seeds = size > self.threshold(usual, limit.seed)
         return grow(seeds, self.is_raised(samples, limit, usual)) if seeds.any() else seeds
