@@ -1,5 +1,6 @@
 """Which sites and bands an artifact reaches, from its share of their power."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -53,4 +54,4 @@ def as_one(parts: list[Doubt]) -> Doubt | None:
     if max(lows) < min(highs):
         sites = tuple(site for each in alike for site in each.sites)
         first = Doubt(sites, ((max(lows), min(highs)),), first.montages, first.measures)
-    return Doubt(**vars(first) | {"also": tuple(each for each in parts if each != first)})
+    return replace(first, also=tuple(each for each in parts if each != first))

@@ -92,7 +92,10 @@ def interference(lines: Lines, *, linked_ears: bool) -> Iterator[Lasting]:
         return replace(where, ranges_hz=tuple((a, b) for a, b in joined), measures=measures)
 
     also = [at([_spilt_hz(each) for each in lines.ridges])]
-    if len(lines.frequencies_hz) > 2:
+    smeared = [r.tone.range_hz for r in lines.ridges if np.ptp(r.tone.range_hz) > 2 * _SPILL_HZ[0]]
+    if smeared:
+        also.append(at([(times * low, times * high) for low, high in smeared for times in (2, 3)]))
+    if smeared or len(lines.frequencies_hz) > 2:
         # Further harmonics that are too faint to show in power still make the sites coherent.
         also.append(at([(lines.frequencies_hz[0], ALL_ABOVE_HZ)], policy.CONNECTIVITY))
         also.append(replace(where, measures=("mean_frequency", "peak_frequency")))

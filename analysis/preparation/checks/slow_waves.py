@@ -76,7 +76,7 @@ def eyes(survey: Survey, *, broad_blinks: bool) -> Iterator[Lasting]:
     parts = extent.doubts(survey, cells)
     parts += extent.doubts(survey, in_average & ~cells, montages=("average",))
     message = (
-        f"Slow activity at {in_words(survey.named(cells.any(axis=1)))} is spread as that of the "
+        f"Slow activity at {in_words(survey.named(cells.max(axis=1)))} is spread as that of the "
         "eyes is, so blinks or small eye movements probably remain, though slowing of the brain "
         "just behind them can look the same. The bands that it reaches, their ratios and relative "
         "power are marked unreliable there."
@@ -104,7 +104,7 @@ def electrodes(survey: Survey) -> Iterator[Lasting]:
     cells[:, 1:] &= np.logical_and.accumulate(cells, axis=1)[:, 1:]
     if cells.any():
         message = (
-            f"Slow activity at {in_words(survey.named(cells.any(axis=1)))} hardly reaches the "
+            f"Slow activity at {in_words(survey.named(cells.max(axis=1)))} hardly reaches the "
             "neighbouring sites. That is more like sweat or a poor contact, but a small focus in "
             "the brain just under the electrode can look the same. Look at the trace before "
             "relying on it, or dismissing it."

@@ -30,5 +30,10 @@ def remove_heartbeat(sample: Sample) -> Iterator[Removal]:
     removed, slope = np.zeros_like(samples_uv), np.gradient(wave, axis=1)
     for beat in beats:
         removed[:, (round(beat) + lags).clip(0, count - 1)] += wave - (beat - round(beat)) * slope
-    detail = f"at {60 / pulse.interval_s:.0f} beats a minute"
+    basis = (
+        "in time with the ECG channel"
+        if pulse.by_channel
+        else "with no ECG channel to tell it from periodic discharges of the brain"
+    )
+    detail = f"at {60 / pulse.interval_s:.0f} beats a minute ({basis})"
     yield sample.removal("heart", Origin.HEART, removed, detail)

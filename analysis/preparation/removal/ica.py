@@ -68,7 +68,7 @@ def _unmixing(samples_uv: Array) -> Array:
             (whitening @ samples_uv).T,
             extended=False,
             max_iter=200,
-            random_state=0,
+            rng=0,
             verbose="error",
         )
     return np.asarray(rotation @ whitening)
