@@ -70,9 +70,25 @@ def _spilt_hz(ridge: Ridge) -> tuple[float, float]:
 
     It reaches as far as that is half of the background.
     """
-    over_floor_hz = np.max(ridge.power_uv2 / ridge.floor_uv2_per_hz.clip(1e-9), initial=0)
+    over_floor_hz = np.average(
+        ridge.power_uv2 / ridge.floor_uv2_per_hz.clip(1e-9), weights=ridge.power_uv2.clip(1e-9)
+    )
     spill_hz = float(np.clip(np.sqrt(over_floor_hz / _EPOCH_S) / np.pi, *_SPILL_HZ))
     return ridge.tone.range_hz[0] - spill_hz, ridge.tone.range_hz[1] + spill_hz
+
+
+def _series_hz(lines: Lines) -> list[tuple[float, float]]:
+    """Harmonics that are too faint to show in power still make the sites coherent.
+
+    Lines off the series are its beats with the mains, and more of those may lie anywhere above.
+    """
+    low_hz, high_hz = min(each.tone.range_hz for each in lines.ridges)
+    series = [
+        (times * low_hz - _SPILL_HZ[0], times * high_hz + _SPILL_HZ[0])
+        for times in range(1, int(MAINS_HZ[1] / low_hz))
+    ]
+    is_plain = all(any(a < hz < b for a, b in series) for hz in lines.frequencies_hz)
+    return series if is_plain else [(low_hz, ALL_ABOVE_HZ)]
 
 
 def interference(lines: Lines, *, linked_ears: bool) -> Iterator[Lasting]:
@@ -80,7 +96,7 @@ def interference(lines: Lines, *, linked_ears: bool) -> Iterator[Lasting]:
         return
     sites = lines.ridges[0].tone.field.sites
     reached = np.any([_reached(each, policy.MATERIAL / 2) for each in lines.ridges], axis=0)
-    named = tuple(np.array(sites)[reached].tolist()) if reached.mean() < 0.5 else ()
+    named = tuple(np.array(sites)[reached].tolist()) if reached.mean() < 1 / 3 else ()
     origins = {judge.of_field(each.tone.field) for each in lines.ridges if _reached(each).any()}
     only_ears = origins == {Origin.REFERENCE}
     if only_ears and not linked_ears:
@@ -96,8 +112,7 @@ def interference(lines: Lines, *, linked_ears: bool) -> Iterator[Lasting]:
     if smeared:
         also.append(at([(times * low, times * high) for low, high in smeared for times in (2, 3)]))
     if smeared or len(lines.frequencies_hz) > 2:
-        # Further harmonics that are too faint to show in power still make the sites coherent.
-        also.append(at([(lines.frequencies_hz[0], ALL_ABOVE_HZ)], policy.CONNECTIVITY))
+        also.append(at(_series_hz(lines), policy.CONNECTIVITY))
         also.append(replace(where, measures=("mean_frequency", "peak_frequency")))
     seen = [
         (r.tone.range_hz[0] - _SPILL_HZ[0], r.tone.range_hz[1] + _SPILL_HZ[0]) for r in lines.ridges

@@ -1,6 +1,7 @@
 """Slow waves that remain in the clean EEG, beside the eyes or at one site."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -60,9 +61,19 @@ def _eye_sources(survey: Survey, *, broad_blinks: bool) -> Iterator[tuple[Array,
                 yield field.weights - behind, _slow(own - _USUAL_IN_FRONT * usual)
 
 
+def _times(survey: Survey) -> Iterator[Survey]:
+    """The whole, and then a half that is far quieter, as slowing in the other hides the eyes."""
+    yield survey
+    slow = np.einsum("wii->w", survey.covariances(*_DELTA_HZ))
+    halves = [each.mean() for each in np.array_split(slow, 2)]
+    if max(halves) > 2 * min(halves):
+        yield replace(survey, half=int(np.argmin(halves)))
+
+
 def eyes(survey: Survey, *, broad_blinks: bool) -> Iterator[Lasting]:
     """In someone with `broad_blinks`, the eyes fall off no more steeply than a blink need."""
-    if not (found := list(_eye_sources(survey, broad_blinks=broad_blinks))):
+    looks = (list(_eye_sources(each, broad_blinks=broad_blinks)) for each in _times(survey))
+    if not (found := next(filter(None, looks), None)):
         return
     fields, densities = (np.array(each) for each in zip(*found, strict=True))
     centred = fields - fields.mean(axis=1, keepdims=True)

@@ -22,6 +22,7 @@ class Survey:
     scalp: Scalp
     clean_s: Array
     longest_window_s: float = _WINDOWS_S[0]
+    half: int | None = None  # 0 or 1, to survey only that half of the time
 
     @cached_property
     def window_s(self) -> float:
@@ -41,6 +42,7 @@ class Survey:
         rate_hz = self.scalp.sampling_rate_hz
         length = round(self.window_s * rate_hz)
         starts = epoch_starts(self.clean_s, rate_hz, length, length // 2)
+        starts = starts if self.half is None else np.array_split(starts, 2)[self.half]
         taper, padded = scipy.signal.get_window("hann", length), round(rate_hz / STEP_HZ)
         batches = epoch_spectra(
             self.scalp.samples_uv,

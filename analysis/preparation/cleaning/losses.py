@@ -13,6 +13,8 @@ from analysis.preparation.judge import Origin
 from analysis.spans import lengths, subtract
 
 _MOST_NAMED = 3
+# A wave that is alike at all sites is most often the reference's, but can be diffuse slowing.
+_IN_DOUBT = (Origin.UNCERTAIN, Origin.REFERENCE)
 
 
 def _longest(spans_s: Array) -> str:
@@ -22,7 +24,7 @@ def _longest(spans_s: Array) -> str:
 
 def _only(chosen: Iterable[Rejection], found: Iterable[Rejection]) -> Array:
     """The time of those chosen in which no artifact of a known origin was found as well."""
-    known = (each for each in found if each.origin not in (Origin.BRAIN, Origin.UNCERTAIN))
+    known = (each for each in found if each.origin not in (Origin.BRAIN, *_IN_DOUBT))
     return subtract(spans_of(chosen), spans_of(known))
 
 
@@ -31,14 +33,14 @@ def doubtful_time_notices(
 ) -> Iterator[Notice]:
     """No rule tells movement, drowsiness and slowing apart every time."""
     kept_s = _only((each for each in found if each.kind == BRAIN_BURST), found)
-    kept_s = subtract(kept_s, spans_of(each for each in found if each.origin is Origin.UNCERTAIN))
+    kept_s = subtract(kept_s, spans_of(each for each in found if each.origin in _IN_DOUBT))
     if lengths(kept_s).sum() > policy.NOTABLE_BURSTS * watched_s:
         yield Notice(
             "bursts_kept",
             f"Large bursts of waves, {lengths(kept_s).sum():.0f} s in all, look like the brain's "
             f"own and were kept. Movement can look the same: see the trace at {_longest(kept_s)}.",
         )
-    uncertain = (r for r in found if r.kind == "movement" and r.origin is Origin.UNCERTAIN)
+    uncertain = (r for r in found if r.kind == "movement" and r.origin in _IN_DOUBT)
     if rejected and len(moved_s := _only(uncertain, found)):
         total_s = lengths(moved_s).sum()
         is_much = total_s > policy.MUCH_IN_DOUBT * watched_s
