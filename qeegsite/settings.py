@@ -236,6 +236,7 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "StatusEnum": "qeegsite.jobs.models.Status",
         "SiteEnum": "analysis.head.sites.SITES",
+        "CorrectionKeyEnum": "qeegsite.studies.options.REMOVAL_KEYS",
         "ReportStatusEnum": "qeegsite.review.models.ReportStatus",
         "VisitStageEnum": "qeegsite.visits.worklist.Stage",
         "TrainingStatusEnum": "qeegsite.live.models.TrainingStatus",

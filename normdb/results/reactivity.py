@@ -12,7 +12,7 @@ HALF_WIDTH_HZ = 2
 _FEWEST_SITES = 2
 _FEWEST_CLEAN_S = 10
 _SURE_BLOCKING_PERCENT = 50  # alpha seldom changes so much within one state
-STATE_IN_DOUBT = "eye_state_mismatch"
+_STATE_IN_DOUBT = "eye_state_mismatch"
 
 
 @dataclass(frozen=True)
@@ -52,14 +52,18 @@ def alpha_reactivity(closed: Result, opened: Result) -> Reactivity:
     )
 
 
-def confirmation(result: Result, reactivity: Reactivity | None) -> str | None:
-    """What its `eyes_confirmed_by` should be, in the light of the visit's other state."""
-    if (said := result.options.get("eyes_confirmed_by")) == "reader":
-        return str(said)
-    is_asked = said or any(each.code == STATE_IN_DOUBT for each in result.notices)
-    if not is_asked or not reactivity or {*reactivity.doubts} - {STATE_IN_DOUBT}:
-        return None
-    return "reactivity" if (reactivity.percent or 0) >= _SURE_BLOCKING_PERCENT else None
+def state_in_doubt(result: Result) -> bool:
+    """Whether its EEG alone looks like the other eye state, and no reader has said otherwise."""
+    return result.options.get("eyes_confirmed_by") == "reactivity" or any(
+        each.code == _STATE_IN_DOUBT for each in result.notices
+    )
+
+
+def is_confirmed_by(result: Result, other: Result) -> bool:
+    """Whether alpha blocks so far between a visit's two states that both must be as stated."""
+    pair = (result, other) if result.subject["eyes"] == "closed" else (other, result)
+    found = alpha_reactivity(*pair)
+    return {*found.doubts} <= {_STATE_IN_DOUBT} and (found.percent or 0) >= _SURE_BLOCKING_PERCENT
 
 
 def is_same_time(first: Result, second: Result) -> bool:

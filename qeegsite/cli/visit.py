@@ -10,7 +10,7 @@ from frontend.result import description
 from normdb import Result, alpha_reactivity
 from normdb.norms.norm import Eyes
 from normdb.norms.subject import require_age
-from normdb.results.reactivity import Reactivity, confirmation, is_same_time
+from normdb.results.reactivity import is_confirmed_by, is_same_time, state_in_doubt
 from qeegsite.cli import files
 from qeegsite.cli.analyze import one
 from qeegsite.cli.output import say, write, write_json
@@ -34,12 +34,13 @@ def visit(options: Namespace) -> None:
             "Both states are the same file, and its markers do not tell them apart. Give two "
             "files, or say what its markers mean with --marker.",
         )
-    found = _reactivity(results)
     for eyes, (recording, result) in states.items():
-        if confirmation(result, found) == "reactivity":
+        others = (each for state, each in results.items() if state != eyes)
+        if state_in_doubt(result) and any(is_confirmed_by(result, each) for each in others):
             cleaning = replace(one.cleaning_from(options), eyes_confirmed_by="reactivity")
             results[eyes] = one.assessed(recording, eyes, options, cleaning)
-            states[eyes], found = (recording, results[eyes]), _reactivity(results)
+            states[eyes] = recording, results[eyes]
+    found = alpha_reactivity(results["closed"], results["open"]) if len(results) > 1 else None
     if options.pdf or options.handout:
         from frontend.report import handout_pdf, to_pdf
 
@@ -59,10 +60,6 @@ def visit(options: Namespace) -> None:
             one.summarise(result)
             say("")
         say(*filter(None, (description.reactivity(found), wording.DISCLAIMER)))
-
-
-def _reactivity(results: dict[Eyes, Result]) -> Reactivity | None:
-    return alpha_reactivity(results["closed"], results["open"]) if len(results) > 1 else None
 
 
 def _require_apart(*destinations: str) -> None:

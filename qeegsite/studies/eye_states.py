@@ -2,28 +2,41 @@
 
 from django.db import transaction
 
-from normdb.results.reactivity import confirmation
+from normdb import Result
+from normdb.results.reactivity import is_confirmed_by, state_in_doubt
 from qeegsite.studies import outputs
 from qeegsite.studies.intake import queue_analysis
 from qeegsite.studies.models import Analysis, Visit
-from qeegsite.studies.options import without_defaults
+
+
+def is_confirmed(analysis: Analysis, result: Result) -> bool:
+    """Whether its state is in doubt, and the other state of its visit settles that."""
+    if not state_in_doubt(result) or not (visit := _visit_of(analysis)):
+        return False
+    others = (each for eyes, each in visit.states.items() if eyes != analysis.eyes)
+    try:
+        return any(is_confirmed_by(result, outputs.result_of(each)) for each in others)
+    except FileNotFoundError:  # the other's lost result must not stop this one
+        return False
 
 
 @transaction.atomic
 def settle(ended: Analysis) -> None:
-    """Analyses a state again if its confirmation is due, or has lost its ground.
+    """Analyses the other state again if this one confirms it, or takes that ground away.
 
     While another analysis of the visit is under way, that one will do so when it ends.
     """
     ended.lock_owner()
-    visit = Visit.objects.filter(recordings=ended.recording_id).first()
-    if not visit or visit.under_way:
+    if not (visit := _visit_of(ended)) or visit.under_way:
         return
-    states = visit.states.values()
-    for each in (one for one in states if one.outputs.get("state_in_doubt")):
-        due = confirmation(outputs.result_of(each), outputs.reactivity_of(states))
-        options = without_defaults(each.options | {"eyes_confirmed_by": due})
+    for each in (one for one in visit.states.values() if one.outputs.get("state_in_doubt")):
+        result = outputs.result_of(each)
+        is_stale = is_confirmed(each, result) != bool(result.options["eyes_confirmed_by"])
         # If that very analysis has failed since, it would only fail again.
         tried = each.recording.analyses.filter(parent=each)
-        if options not in (each.options, *(one.options for one in tried)):
-            queue_analysis(each.recording, options, each.chosen_norm_sets, each)
+        if is_stale and all(one.options != each.options for one in tried):
+            queue_analysis(each.recording, each.options, each.chosen_norm_sets, each)
+
+
+def _visit_of(analysis: Analysis) -> Visit | None:
+    return Visit.objects.filter(recordings=analysis.recording_id).first()

@@ -9,7 +9,7 @@ from analysis import SITES, Answers, Cleaning, Edit, Response
 from analysis.head.exchanges import exchange_of, moves_of, undoing
 from analysis.measures.phase_reset import THRESHOLDS, USUAL_THRESHOLD
 from analysis.preparation.cleaning.edits import VARIANTS, Action
-from analysis.preparation.cleaning.settings import CONFIRMERS, CORRECTIONS, REMOVALS, STRICTNESS
+from analysis.preparation.cleaning.settings import CORRECTIONS, REMOVALS, STRICTNESS
 from analysis.preparation.corrections.high_pass import HARMLESS_HZ, HIGHEST_CORNER_HZ
 from analysis.preparation.corrections.high_pass_fit import MOST_ORDER
 from normdb.norms.subject import SEXES, require_age
@@ -24,6 +24,7 @@ MOST_EDITS = 2000
 ANSWERS = tuple(field.name for field in fields(Answers))
 # A swap is a mishap of one recording, and would spoil the next if a device repeated it.
 DEVICE_ANSWERS = tuple(name for name in ANSWERS if name != "exchange")
+REMOVAL_KEYS = tuple(REMOVALS)
 FILTER = ("high_pass_hz", "high_pass_order")  # in the acquisition record too
 _DEFAULTS: Options = {
     "clean": True,
@@ -70,7 +71,7 @@ def sites_field(help_text: str) -> serializers.ListField:
 
 def removals_field(help_text: str) -> serializers.ListField:
     return serializers.ListField(
-        child=serializers.ChoiceField(list(REMOVALS)), required=False, help_text=help_text
+        child=serializers.ChoiceField(REMOVAL_KEYS), required=False, help_text=help_text
     )
 
 
@@ -155,9 +156,9 @@ class OptionsSerializer(RecordingAnswersSerializer):
     )
     vetoed = removals_field("The keys of corrections that are to be listed, and not applied.")
     eyes_confirmed_by = serializers.ChoiceField(
-        list(CONFIRMERS),
+        ["reader"],
         **OPTIONAL,
-        help_text="Send `reader` if the eye state is known. The service itself sets `reactivity`.",
+        help_text="Send `reader` if the eye state is known, so that it is not doubted.",
     )
 
 

@@ -17,7 +17,7 @@ from frontend.traces.events import to_review
 from frontend.traces.film import Film
 from frontend.traces.windows import Traces
 from normdb.results.packing import pack, to_json, unpack
-from normdb.results.reactivity import STATE_IN_DOUBT, Reactivity, alpha_reactivity
+from normdb.results.reactivity import Reactivity, alpha_reactivity, state_in_doubt
 from normdb.results.result import Result, with_arrays
 from normdb.results.robustness import telling_rows
 from qeegsite import storage
@@ -47,8 +47,7 @@ def save(folder: str, result: Result, markers: Sequence[Marker]) -> dict[str, An
         "glance": glance(result),
         "events": len(result.events or ()),
         "events_to_review": to_review(result),
-        "state_in_doubt": bool(result.options["eyes_confirmed_by"])
-        or any(notice.code == STATE_IN_DOUBT for notice in result.notices),
+        "state_in_doubt": state_in_doubt(result),
         "clean_s": result.quality["clean_s"],
         "warnings": sum(notice.level == "warning" for notice in result.notices),
     }

@@ -1,7 +1,8 @@
 """What a worker does with an analysis."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -12,7 +13,7 @@ from frontend.traces.windows import Traces
 from normdb import Result, assess
 from qeegsite.jobs.models import Progress
 from qeegsite.norms.library import open_set
-from qeegsite.studies import outputs, series
+from qeegsite.studies import eye_states, outputs, series
 from qeegsite.studies.models import Analysis, Upload
 from qeegsite.studies.options import answers_of, cleaning_of
 from qeegsite.studies.uploads import local_files
@@ -86,20 +87,22 @@ def analyse(analysis: Analysis, progress: Progress) -> dict[str, Any]:
             if not _last:
                 traces.result()  # or a long recording would need the memory of both at once
 
-        result = assess(
+        cleaning = cleaning_of(options)
+        assessed = partial(
+            assess,
             read.recording,
             age_years=options["age_years"],
             eyes=options["eyes"],
             montage=options.get("montage") or None,
-            cleaning=cleaning_of(options),
             sex=options.get("sex"),
             norms=[open_set(each.key) for each in analysis.chosen_norm_sets],
             scale_correction=options.get("scale_correction", True),
             sources=options.get("sources", False),
             phase_threshold=options.get("phase_threshold", USUAL_THRESHOLD),
-            on_stage=begin,
-            on_first_maps=on_first_maps,
         )
+        result = assessed(cleaning=cleaning, on_stage=begin, on_first_maps=on_first_maps)
+        if eye_states.is_confirmed(analysis, result):
+            result = assessed(cleaning=replace(cleaning, eyes_confirmed_by="reactivity"))
         begin("storing")
         saved = outputs.save(upload.folder, result, read.recording.markers)
     _store_traces(read, upload.folder)  # again if that failed, and so with its error

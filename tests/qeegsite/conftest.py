@@ -94,14 +94,16 @@ def no_name_server(monkeypatch):
 def assessed_once(monkeypatch, _results={}):  # noqa: B006
     """Most tests need some finished analysis, and the same one will do."""
 
-    def remembered(recording, *, on_stage, on_first_maps, norms, **options):
+    def remembered(recording, *, norms, **options):
+        told = {
+            name: options.pop(name) for name in ("on_stage", "on_first_maps") if name in options
+        }
         key = repr(
             [recording.sha256, recording.leads, [(n.name, n.version) for n in norms], options]
         )
         plain = all(each.name in SHIPPED for each in norms) and recording.sha256 in USUAL_SHA256
         key += repr((recording.sampling_rate_hz, float(recording.samples_uv[0].std())))
         if not plain or key not in _results:
-            told = {"on_stage": on_stage, "on_first_maps": on_first_maps}
             _results[key] = assess(recording, norms=norms, **told, **options)
         return _results[key] if plain else _results.pop(key)
 

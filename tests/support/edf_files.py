@@ -1,9 +1,12 @@
 """Writes EDF and BDF byte by byte, so that a test can make any field wrong."""
 
+from functools import cache
+
 import numpy as np
 
 from analysis import SITES
-from tests.support.signals import resting
+from tests.support.planting import UPWARD
+from tests.support.signals import plus, resting
 
 HEAD = {
     "version": 8, "patient": 80, "recording": 80, "date": 8, "time": 8, "header_bytes": 8,
@@ -88,3 +91,10 @@ def stamps(starts_s, markers=()):
 
 def resting_edf(seconds=70, labels=LINKED_LABELS, **options):
     return edf_bytes(resting(seconds).samples_uv, labels, records=seconds, **options)
+
+
+@cache
+def blinking_edf():
+    """Of someone who blinks every two seconds, so that rejection alone leaves next to nothing."""
+    blinks = np.tile(np.r_[np.zeros(422), 130 * np.hanning(90)], 35)
+    return edf_bytes(plus(resting(), blinks, UPWARD).samples_uv, LINKED_LABELS, records=70)

@@ -4,6 +4,7 @@ import pytest
 
 from qeegsite.cli import main
 from tests.qeegsite.conftest import EDF
+from tests.support.edf_files import blinking_edf
 from tests.support.pdfs import pages
 from tests.support.visits import marked_edf, open_edf
 
@@ -57,3 +58,24 @@ def test_one_marked_file_gives_both_and_either_may_be_left_out(visit):
 def test_what_makes_no_visit_is_refused_with_its_cause(visit, flags, words):
     status, _, error = visit(flags)
     assert (status != 0, words in error) == (True, True)
+
+
+def test_blocking_or_the_reader_confirms_a_doubted_eye_state(visit):
+    def said(flags):
+        notices = json.loads(visit(f"--open eo.edf --json - {flags}")[1])["open"]["notices"]
+        return [each["code"] for each in notices if each["code"].startswith("eye_state")]
+
+    assert said("") == ["eye_state_mismatch"]
+    assert said("--closed ec.edf") == said("--eyes-confirmed") == ["eye_state_confirmed"]
+
+
+def test_flags_veto_a_correction_or_turn_all_off_and_the_report_names_it(visit, tmp_path):
+    def applied(flags):
+        result = json.loads(visit(f"--open b.edf --json - {flags}")[1])["open"]
+        return [each["applied"] for each in result["corrections"]]
+
+    (tmp_path / "b.edf").write_bytes(blinking_edf())
+    flags = ("--pdf r.pdf", "--veto eye-vertical", "--no-correct", "--no-clean")
+    assert [applied(each) for each in flags] == [[True], [False], [], []]
+    report = " ".join(" ".join(p.text for p in pages((tmp_path / "r.pdf").read_bytes())).split())
+    assert "Blinks and vertical eye movements, largest at" in report
