@@ -83,6 +83,7 @@ def _state(result: Result, cover: Cover) -> dict[str, Any]:
             for row in found.rows
         ],
         "excerpts": pictured(cover.excerpts),
+        "is_measured": bool(result.quality["clean_s"]),
         "maps": [_with_faster(view, each) for each in bands],
         "single": _with_faster(view, single, whole_hertz=True),
         "jtfa": [panel(each) for each in timed],

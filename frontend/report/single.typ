@@ -30,7 +30,7 @@
 
 #let marks = [From above, nose up. Striped and × are unreliable; ○ has no value. A line is a pair beyond ±2, dotted if unreliable.]
 #let row = panel.with(across: 9, sourced: false)
-#for it in report.states [
+#for it in report.states.filter(it => it.is_measured) [
   #pagebreak(weak: true)
   = Maps by band, eyes #it.eyes · #it.montage
   #if it.verdict.findings.len() > most-findings {

@@ -84,4 +84,13 @@ def automatic_excerpts(traces: Traces, result: Result) -> list[Excerpt]:
     caption = "From the longest clean stretch, chosen by the software"
     if duration_s < 1:
         return []
-    return [excerpt(traces, result, np.ceil(start_s), duration_s, caption=caption)]
+    return [
+        excerpt(
+            traces,
+            result,
+            np.ceil(start_s),
+            duration_s,
+            caption=caption,
+            filters=without_hum(result),
+        )
+    ]
