@@ -8,11 +8,11 @@ from scipy import signal
 from analysis import read_recording
 from tests.support.data import DATA
 
-# What each holds is model-labelled, from its spectrum.
-WITHOUT_LINES = ("H_S01_EC", "H_S01_EO", "H_S02_EC", "H_S02_EO", "H_S07_EO", "H_S10_EO", "H_S12_EO")
-UNFILTERED = (*WITHOUT_LINES, "H_S04_EC", "H_S08_EC", "H_S13_EO", "H_S21_EC")
-WITH_LINES = ("H_S04_EC", "H_S08_EC", "H_S13_EO", "H_S21_EC", "H_S27_EC")
-PATIENTS_CLOSED = tuple(f"P_S{number:02}_EC" for number in (1, 9, 11, 13, 15, 17, 19, 21))
+# What each holds is model-labelled, from its spectrum. Tests take none of the scorecard's held-out
+# people, since a test that must pass is tuned on.
+WITHOUT_LINES = ("H_S01_EC", "H_S01_EO", "H_S02_EC", "H_S02_EO", "H_S07_EO", "H_S12_EO")
+WITH_LINES = ("H_S08_EC", "H_S13_EO", "H_S21_EC")
+PATIENTS_CLOSED = tuple(f"P_S{number:02}_EC" for number in (1, 9, 13, 15, 19))
 
 
 def clinic_recording(name):

@@ -155,7 +155,8 @@ def tally(prepared, planted_s, kind):
 
 def tally_cohort(members, kind, first_seed=1000):
     planted = (plant(member.read(), kind, seed) for seed, member in enumerate(members, first_seed))
-    return sum(tally(prepare(each, Cleaning(), "closed"), spans, kind) for each, spans in planted)
+    cleaning = Cleaning(auto_correct=False)
+    return sum(tally(prepare(each, cleaning, "closed"), spans, kind) for each, spans in planted)
 
 
 def theta(member, *, reject):

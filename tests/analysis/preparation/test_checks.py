@@ -17,8 +17,11 @@ COUNT = 70 * 256
 UNEVEN = dict(zip(SITES, np.random.default_rng(0).uniform(0.3, 1.3, 19), strict=True))
 
 
+AS_RECORDED = Cleaning(auto_correct=False)
+
+
 def notices(recording, eyes="closed"):
-    return {notice.code: notice for notice in prepare(recording, Cleaning(), eyes).notices}
+    return {notice.code: notice for notice in prepare(recording, AS_RECORDED, eyes).notices}
 
 
 def tones(*frequencies_hz, size_uv=4):
@@ -47,7 +50,10 @@ def heart(size_uv, variability):
 
 def test_a_line_with_harmonics_marks_its_bands_and_all_relative_power():
     result = assess(
-        plus(resting(), tones(5.2, 15.6, size_uv=6), UNEVEN), age_years=30, eyes="closed"
+        plus(resting(), tones(5.2, 15.6, size_uv=6), UNEVEN),
+        age_years=30,
+        eyes="closed",
+        cleaning=AS_RECORDED,
     )
     marks = {
         name: result.table("fft", name).doubtful[:, 0].tolist()
@@ -91,7 +97,8 @@ def test_mains_is_named_with_its_sites(hz):
 def test_a_common_signal_marks_linked_ears_only():
     result = assess(plus(resting(), band(0.5, 4, 30), 1), age_years=30, eyes="closed")
     assert "average montage" in next(n.message for n in result.notices if n.code == "common_signal")
-    assert result.table("fft", "relative_power").doubtful.all()
+    assert result.montage == "average"
+    assert result.table("fft", "relative_power", "linked-ears").doubtful.all()
     assert not result.table("fft", "relative_power", "average").doubtful.any()
 
 
@@ -217,19 +224,20 @@ def test_a_recording_that_changes_half_way_is_called_unreliable():
     ("name", "wanted"),
     [
         *((name, set()) for name in ("S01_EC", "S01_EO", "S02_EC", "S02_EO")),
-        *(
-            (name, {"narrowband_interference", "mains_interference", "reference_doubtful"})
-            for name in ("S04_EC", "S08_EC")
-        ),
-        ("S16_EC", {"high_pass_filter", "high_pass_undone"}),
-        ("S27_EC", {"narrowband_interference", "high_pass_filter"}),
+        ("S08_EC", {"narrowband_interference", "mains_interference", "reference_doubtful"}),
     ],
 )
 def test_the_brainmaster_files_get_the_notices_that_their_spectra_call_for(name, wanted):
     found = notices(
         read_recording(DATA / f"brainmaster/H_{name}.edf"), "open" if "EO" in name else "closed"
     )
-    usual = {"low_pass_filter", "muscle_throughout", "eye_movement_throughout", "much_rejected"}
+    usual = {
+        "low_pass_filter",
+        "muscle_throughout",
+        "eye_movement_throughout",
+        "much_rejected",
+        "uncertain_rejected",
+    }
     assert found.keys() - usual == wanted
 
 

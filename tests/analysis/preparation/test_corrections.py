@@ -5,7 +5,6 @@ import pytest
 from scipy import signal
 
 from analysis import SITES, Cleaning, InputError, read_recording
-from analysis.preparation.corrections import ica
 from normdb import assess
 from tests.support.data import DATA
 from tests.support.edf_files import LINKED_LABELS, edf_bytes
@@ -74,21 +73,16 @@ def test_a_correction_that_cannot_be_made_is_refused(correction, words):
         scored(resting(40), correction)
 
 
-def test_ica_says_how_to_install_it(monkeypatch):
-    monkeypatch.setattr(ica, "find_spec", lambda name: None)
-    with pytest.raises(InputError, match="pip install"):
-        scored(resting(), "ica")
-
-
 @pytest.mark.realdata
 def test_ica_removes_real_blinks_and_keeps_alpha():
     recording = read_recording(DATA / "brainmaster/H_S02_EO.edf")
     before, after = (scored(recording, *each, eyes="open", reject=False) for each in ((), ("ica",)))
     assert power(after, "delta", "Fp1") < 0.15 * power(before, "delta", "Fp1")
     assert power(after, "alpha", "O1") == pytest.approx(power(before, "alpha", "O1"), rel=0.1)
-    assert "eye blink" in next(
-        notice.message for notice in after.notices if notice.code == "ica_applied"
-    )
+    assert [(each.key, set(each.sites[:2])) for each in after.corrections] == [
+        ("ica-eye", {"Fp1", "Fp2"})
+    ]
+    assert after.table("fft", "coherence").doubtful.all()
 
 
 def test_a_repaired_site_is_estimated_and_marked_in_every_table():

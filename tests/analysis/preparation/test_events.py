@@ -217,7 +217,7 @@ def test_much_rejection_is_warned_of_whatever_its_label():
         np.arange(70 * 256) < 35 * 256
     )
     assert "as blink" in message(
-        prepared(plus(resting(), blinks, planting.UPWARD)), "much_rejected"
+        prepared(plus(resting(), blinks, planting.UPWARD), auto_correct=False), "much_rejected"
     )
     markers = (Marker(0, 0, "eyes closed"), Marker(35, 0, "eyes open"))
     assert "much_rejected" not in codes(prepared(replace(resting(), markers=markers)))

@@ -11,7 +11,7 @@ from tests.support.clinic import WITH_LINES, clinic_recording
 from tests.support.signals import codes, linked, plus, resting, standard
 
 UNEVEN = dict(zip(SITES, np.random.default_rng(0).uniform(0.3, 1.3, 19), strict=True))
-FACTS = {"age_years": 30, "eyes": "closed"}
+FACTS = {"age_years": 30, "eyes": "closed", "cleaning": Cleaning(auto_correct=False)}
 
 
 def line(low_hz, high_hz, sizes_uv):
@@ -30,7 +30,7 @@ def marked(result, measure="coherence"):
 def test_a_wandering_line_is_found_and_is_no_dominant_rhythm():
     result = assess(plus(resting(), line(4.4, 5.4, (14, 3, 3, 1.5)), UNEVEN), **FACTS)
     (notice,) = (each for each in result.notices if each.code == "narrowband_interference")
-    assert "wanders from 4.4 to 5.4 Hz" in notice.message
+    assert "sharp lines at 4.9" in notice.message
     assert marked(result) >= {"theta", "alpha", "beta"}
     assert (result.dominant_rhythm["frequency_hz"] or 10) > 8
     assert result.dominant_rhythm["doubts"] == ["narrowband_interference"]

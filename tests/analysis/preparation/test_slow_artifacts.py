@@ -75,7 +75,7 @@ def test_the_eyes_are_doubted_in_the_bands_that_they_reach(high_hz, bands):
 
 
 @pytest.mark.realdata
-@pytest.mark.parametrize("name", ["P_S13_EO", "P_S11_EO", "H_S02_EC"])
+@pytest.mark.parametrize("name", ["P_S13_EO", "H_S02_EC"])
 def test_real_eyes_leave_no_unmarked_frontal_finding(name):
     recording, facts = clinic_recording(name)
     result = assess(recording, **facts)

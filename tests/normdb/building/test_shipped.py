@@ -16,10 +16,11 @@ from normdb.building.cohorts.members import Cohort
 from normdb.building.fitting import Ages, fit_norm
 from normdb.building.people import measure_cohort
 from normdb.building.recipes import published, verdict
+from normdb.building.tails import folds
 from normdb.norms.norm import Key
 from normdb.norms.scales import SCALES
+from normdb.results.findings.strength import share_as_strong
 from qeegsite.cli import main
-from tests.benchmarks.verdict import called_unusual
 from tests.support.cohorts import mat_file, write
 from tests.support.data import BUILT_MONTAGES, DATA, members
 from tests.support.other_files import zipped
@@ -215,7 +216,12 @@ def test_the_verdict_is_calibrated_as_shipped_and_holds_for_people_left_out():
     shipped = json.loads(verdict.TARGET.read_text())["strengths"]
     for name, strongest in verdict.healthy_strengths(DATA / "cuba").items():
         np.testing.assert_allclose(verdict.pins_of(strongest), shipped[name], atol=0.01)
-        assert 0.03 <= called_unusual(strongest) <= 0.08
+        unusual = [
+            share_as_strong(each, verdict.pins_of(strongest[~held])) < 0.05
+            for held in folds(len(strongest))
+            for each in strongest[held]
+        ]
+        assert 0.03 <= np.mean(unusual) <= 0.08
 
 
 @pytest.mark.realdata

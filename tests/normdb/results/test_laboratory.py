@@ -59,7 +59,7 @@ def test_a_focus_holds_in_every_montage_and_what_the_ears_bring_in_only_there():
         noise(1, seconds=70)[0], sine(5.5, 0.06, seconds=0.5) * np.hanning(128), "same"
     )
     focus = assess(resting(slow_focus=True), age_years=30, eyes="open")
-    ears = assess(plus(resting(), 4 * wave, 1), age_years=30, eyes="open")
+    ears = assess(plus(resting(), 4 * wave, 1), age_years=30, eyes="open", montage="linked-ears")
     real, made = (
         next(
             d

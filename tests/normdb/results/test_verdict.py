@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from analysis import SITES
+from analysis import SITES, Cleaning
 from analysis.simulation import patch_field
 from frontend.result import summary
 from normdb import Result, assess
@@ -84,12 +84,14 @@ def test_a_slow_posterior_rhythm_is_a_finding_unless_it_is_in_doubt(usual, doubt
     assert (overall["unusual"], len(findings)) == (bool(count), count)
 
 
-def test_spoiled_linked_ears_are_judged_in_the_average_and_lines_everywhere_not_at_all():
+def test_spoiled_linked_ears_are_judged_in_the_average_and_lines_only_once_removed():
     common = 30 * band_noise(np.random.default_rng(1), (70 * 256,), 0.5, 4, 256)
     assert assess(plus(resting(), common, 1), **FACTS).overall["montage"] == "average"
     sizes = np.random.default_rng(0).uniform(0.3, 1.3, (19, 1))
     lines = sizes * sum(sine(5.2 * k, 6, seconds=70) for k in (1, 2, 3))
-    result = assess(linked(resting().samples_uv + lines), **FACTS)
+    humming = linked(resting().samples_uv + lines)
+    assert assess(humming, **FACTS).overall["unusual"] is False
+    result = assess(humming, cleaning=Cleaning(auto_correct=False), **FACTS)
     assert (result.overall, result.findings) == (None, ())
 
 

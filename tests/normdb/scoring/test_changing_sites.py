@@ -50,12 +50,12 @@ def test_eyes_that_start_to_move_are_not_called_slowing():
     assert "slowing_comes_and_goes" not in codes(result)
 
 
-def test_beside_eyes_that_keep_moving_late_slowing_is_doubted_and_behind_them_believed():
+def test_late_slowing_does_not_hide_eyes_that_keep_moving_and_is_believed_behind_them():
     eyes = 20 * band_noise(np.random.default_rng(2), LATE.shape, 1, 3.5, 256)
     result = assessed(plus(with_late(1, 5, 60, FIELDS["temporal"]), eyes, SIDEWAYS))
     assert {"eye_movement_throughout", "slowing_comes_and_goes"} <= set(codes(result))
-    assert "F8" in doubted_sites(result)
-    assert "T4" not in doubted_sites(result)
+    marked = [cell(result.tables[0], "delta", site, "doubtful") for site in ("F7", "F8", "T4")]
+    assert marked == [True, True, False]
 
 
 @pytest.mark.parametrize("montage", ["linked-ears", "average"])
