@@ -47,13 +47,16 @@ class Field:
     def at(self, sites: tuple[str, ...]) -> Array:
         """Those of `sites` that were recorded, as shares of the largest, whose sign is plus."""
         largest = self.weights[np.abs(self.weights).argmax()] or 1
-        return np.asarray(
-            self.weights[[self.sites.index(s) for s in sites if s in self.sites]] / largest
-        )
+        return np.asarray(self.weights[_rows(self.sites, sites)] / largest)
 
-    def mean(self, sites: tuple[str, ...]) -> float:
-        """Of `at`; not a number if none of the sites was recorded."""
-        return float(shares.mean()) if len(shares := self.at(sites)) else np.nan
+    def mean(self, sites: tuple[str, ...], otherwise: float = np.nan) -> float:
+        """Of `at`, if any of the sites was recorded."""
+        return float(shares.sum() / len(shares)) if len(shares := self.at(sites)) else otherwise
+
+    def against(self, sites: tuple[str, ...]) -> "Field":
+        """Less the mean of those of these sites that were recorded."""
+        level = self.weights[_rows(self.sites, sites)]
+        return Field(self.sites, self.weights - level.sum() / max(len(level), 1))
 
     @property
     def reach(self) -> float:
@@ -117,6 +120,11 @@ def mean_weights(sites: tuple[str, ...], chosen: tuple[str, ...]) -> Array:
     """The weights on `sites` that give the mean of those chosen; all zero if none is there."""
     among = np.array([site in chosen for site in sites])
     return np.asarray(among / max(among.sum(), 1))
+
+
+@lru_cache(maxsize=256)
+def _rows(recorded: tuple[str, ...], wanted: tuple[str, ...]) -> Array:
+    return np.array([recorded.index(site) for site in wanted if site in recorded], int)
 
 
 def eye_leads(sites: tuple[str, ...]) -> dict[str, Array]:

@@ -6,6 +6,7 @@ limits are ours, and were set on the scorecard's tuning people.
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -50,6 +51,7 @@ _FIXED_HZ = 0.1  # the brain's even rhythms wander by more
 _FEWEST_IN_SERIES = 3
 _ALPHA_HZ = (7.8, 13.2)  # a rhythm here can be sharp and even, and have a harmonic
 _LARGER_THAN_EQUIPMENT_UV = 80.0
+_EXPLAINED = 0.25  # the share of its time that a pattern must fill, to be the cause of a line
 
 # Beats.
 _QRS_S = 0.06  # at half of its height. Discharges of the brain are broader
@@ -80,22 +82,15 @@ def of_field(field: Field, *, lone: bool = False, in_eog: float | None = None) -
 
 def _is_ocular(field: Field, fall: float) -> bool:
     """Largest beside the eyes, from both of them, and falling steeply toward the next row."""
-    field = Field(field.sites, field.weights - _level_behind(field))
+    field = field.against(BACK)
     if field.top not in BESIDE_EYES:
         return False
     poles, sides = field.at(POLES), field.at(SIDES)
     if len(sides) == len(SIDES) and sides.min() < -_BOTH_EYES and sides.max() > _BOTH_EYES:
-        further = np.nan_to_num(field.mean(("T3",)) - field.mean(("T4",)))
-        return bool(abs(further) < fall * np.ptp(sides))
-    next_row = np.nan_to_num(field.mean(FRONTAL), nan=np.nan_to_num(field.mean(CENTRAL)))
+        further = field.at(("T3", "T4"))
+        return bool(len(further) < len(sides) or np.ptp(further) < fall * np.ptp(sides))
+    next_row = field.mean(FRONTAL, otherwise=field.mean(CENTRAL, otherwise=0))
     return bool(len(poles) and poles.min() > _BOTH_EYES and next_row < fall * poles.mean())
-
-
-def _level_behind(field: Field) -> float:
-    behind = [
-        weight for site, weight in zip(field.sites, field.weights, strict=True) if site in BACK
-    ]
-    return float(np.mean(behind)) if behind else 0.0
 
 
 def fits_the_brain(field: Field, least_fit: float = _DIPOLE_FIT) -> bool:
@@ -158,14 +153,23 @@ class Tone:
     range_hz: tuple[float, float]  # over which it wanders
     field: Field
     wobble: float  # the usual change of its log amplitude in 4 s
+    lasts_s: float
 
     @property
     def is_steady(self) -> bool:
         return self.wobble < _STEADY
 
 
-def of_tones(tones: list[Tone], patterns: list[tuple[float, float]]) -> list[Origin]:
-    """Of all that a recording has. `patterns` are the pace and size of each run that is listed.
+class Pattern(NamedTuple):
+    """A run of waves or discharges that the screen listed. It can make a line of its own."""
+
+    hz: float
+    size_uv: float
+    lasts_s: float
+
+
+def of_tones(tones: list[Tone], patterns: list[Pattern]) -> list[Origin]:
+    """Of all that a recording has.
 
     Equipment holds its amplitude, and enters by the electrodes' impedances, so its field is rough.
     """
@@ -196,8 +200,10 @@ def _is_multiple(hz: float, base_hz: float, most: float = np.inf) -> bool:
     return abs(hz / base_hz - times) < 0.04 * times
 
 
-def _of_steady_tone(tone: Tone, patterns: list[tuple[float, float]], *, in_series: bool) -> Origin:
-    pattern_uv = max((uv for hz, uv in patterns if _is_multiple(tone.hz, hz)), default=0)
+def _of_steady_tone(tone: Tone, patterns: list[Pattern], *, in_series: bool) -> Origin:
+    behind = [each for each in patterns if _is_multiple(tone.hz, each.hz)]
+    explains = sum(each.lasts_s for each in behind) > _EXPLAINED * tone.lasts_s
+    pattern_uv = max(each.size_uv for each in behind) if explains else 0
     is_cerebral = fits_the_brain(tone.field, _ROUGH_FIT)
     if pattern_uv >= _LARGER_THAN_EQUIPMENT_UV:
         is_even = of_field(tone.field) is Origin.REFERENCE

@@ -248,6 +248,8 @@ def _remove_lines(found: Search, screening: Future[list[Event]]) -> None:
         _note_events(found, events, found.signals)
     if found.cleaning.corrects:
         found.early.append(remove_lines(found.sample([], lines.origin).less(found.early), lines))
+        # Lines can bury the beats.
+        found.pulse = found.pulse or find_pulse(Signals(less(found.scalp, found.early)))
 
 
 def _remove_components(found: Search, screening: Future[list[Event]]) -> None:

@@ -34,7 +34,11 @@ class Lines:
 
     @classmethod
     def among(cls, ridges: Sequence[Ridge], events: Sequence[Event]) -> Self:
-        patterns = [(e.frequency_hz, e.amplitude_uv) for e in events if e.kind != "sharp"]
+        patterns = [
+            judge.Pattern(each.frequency_hz, each.amplitude_uv, each.stop_s - each.start_s)
+            for each in events
+            if each.kind != "sharp"
+        ]
         origins = judge.of_tones([each.tone for each in ridges], patterns)
         foreign = {r: o for r, o in zip(ridges, origins, strict=True) if o is not Origin.BRAIN}
         if not any(_reached(each).any() for each in foreign):

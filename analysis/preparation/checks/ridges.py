@@ -104,6 +104,7 @@ def _sources(
             field=Field.of_pattern(sites, patterns[:, number]),
             # With a margin for chance, which makes a few frames of any rhythm look steady.
             wobble=float(np.median(np.abs(sizes[2:] - sizes[:-2])) * (1 + 2 / np.sqrt(len(sizes)))),
+            lasts_s=len(sizes) * WINDOW_S / 2,
         )
         excess = (own - 1).sum() / watched.sum()
         yield Ridge(

@@ -57,8 +57,7 @@ def _eye_sources(survey: Survey, *, broad_blinks: bool) -> Iterator[tuple[Array,
         if times > _STANDS_OUT:
             field = _excess_field(survey, covariance, lead, 1 - _USUAL_IN_FRONT / times)
             if judge.of_field(field, lone=broad_blinks) is Origin.EYE:
-                behind = field.weights @ mean_weights(sites, BACK)
-                yield field.weights - behind, _slow(own - _USUAL_IN_FRONT * usual)
+                yield field.against(BACK).weights, _slow(own - _USUAL_IN_FRONT * usual)
 
 
 def _times(survey: Survey) -> Iterator[Survey]:

@@ -72,13 +72,14 @@ def unexplained(
     During a measured pattern, that leaves those that are far larger than the pattern at some site.
     """
     plain = [each for each in events if not each.doubtful]
-    brief_s = as_spans((each.start_s, each.stop_s) for each in left_out(plain))
+    brief_s = merge(as_spans((each.start_s, each.stop_s) for each in left_out(plain)))
     pattern = [each for each in events if each.measured]
     limits = _limits_uv(signals, spans_s(pattern)) if pattern else {}
-    pattern_s = spans_s(pattern, SHORTEST_CLEAN_S / 2)
+    pattern_s = merge(spans_s(pattern, SHORTEST_CLEAN_S / 2))
 
     def outside(each: Rejection, spans: Array) -> float:
-        return float(lengths(subtract(as_spans([(each.start_s, each.stop_s)]), spans)).sum())
+        inside_s = lengths(spans.clip(each.start_s, each.stop_s)).sum()
+        return float(each.stop_s - each.start_s - inside_s)
 
     def is_explained(each: Rejection) -> bool:
         if each.kind not in _LOOK_ALIKES:

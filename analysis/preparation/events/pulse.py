@@ -17,6 +17,7 @@ from analysis.spans import lengths, subtract
 QRS_HZ = (12.7, 40.0)
 QRS_S, _T_WAVE_S = (-0.07, 0.07), (0.08, 0.38)  # from a beat
 _PULSE_S = (0.4, 1.5)  # between beats at rest
+_REFRACTORY_S = 0.3
 _UNEVEN = 0.15  # by which those intervals vary
 _LOOKED_AT_S = 120
 FEWEST_BEATS = 8
@@ -47,14 +48,29 @@ def find_pulse(signals: Signals) -> Pulse | None:
     local = sharp - sharp.mean(axis=0)
     shown = sharp if scalp.linked_ears else local
     # The heart is far away, so its field is a slope across the head.
-    waves = np.r_[[shown.mean(axis=0)], positions(scalp.sites).T @ local, shown]
+    waves = np.r_[[shown.mean(axis=0)], positions(scalp.sites).T @ local]
+    waves = np.r_[waves, _recurring(shown, rate_hz)]
     trains = (_train(wave, rate_hz, lengths(segments_s).sum()) for wave in waves)
     if (some_s := next((each for each in trains if len(each)), None)) is None:
         return None
-    beats_s = _peaks_s(_match(scalp, sharp, some_s), 1 / 2, rate_hz)
+    apart_s = _MOST * float(np.median(np.diff(some_s)))  # or noise would add beats between them
+    beats_s = _peaks_s(_match(scalp, sharp, some_s), 1 / 2, rate_hz, apart_s)
     if len(beats_s) < FEWEST_BEATS:
         return None
     return Pulse(beats_s, _origin(signals, some_s), by_channel=False)
+
+
+def _recurring(sharp: Array, rate_hz: float) -> Array:
+    """The two sources whose fields most often stand out most, between one beat and the next.
+
+    Whitening evens out lasting muscle, and counting each moment once does so for bursts.
+    """
+    values, vectors = np.linalg.eigh(np.atleast_2d(np.cov(sharp)))
+    white = (vectors / np.sqrt(values.clip(1e-5 * values[-1] + 1e-9))).T.astype(np.float32) @ sharp
+    size = np.linalg.norm(white, axis=0)
+    peaks, _ = scipy.signal.find_peaks(size, distance=_PULSE_S[0] * rate_hz)
+    fields = white[:, peaks] / size[peaks]
+    return np.asarray(np.linalg.eigh(fields @ fields.T)[1][:, :-3:-1].T @ white)
 
 
 def qrs_band(scalp: Scalp, rows: Array) -> Array:
@@ -69,9 +85,9 @@ def mean_beat(rows: Array, beats_s: Array, rate_hz: float, span_s: tuple[float, 
     return np.asarray(rows[:, around.clip(0, rows.shape[1] - 1)].mean(axis=1))
 
 
-def _peaks_s(wave: Array, least: float, rate_hz: float) -> Array:
+def _peaks_s(wave: Array, least: float, rate_hz: float, apart_s: float) -> Array:
     """The top of a parabola through three samples says where between them each one falls."""
-    peaks, _ = scipy.signal.find_peaks(wave, least, distance=0.75 * _PULSE_S[0] * rate_hz)
+    peaks, _ = scipy.signal.find_peaks(wave, least, distance=apart_s * rate_hz)
     before, at, after = (wave[peaks + lag] for lag in (-1, 0, 1))
     return np.asarray(
         (peaks + (after - before) / (2 * (2 * at - before - after)).clip(1e-9)) / rate_hz
@@ -83,7 +99,7 @@ def _by_channel(signals: Signals) -> Array:
     for row in () if signals.ecg_uv is None else qrs_band(signals.scalp, signals.ecg_uv):
         window = round(_PULSE_S[1] * rate_hz)
         up, down = (np.median(scipy.ndimage.maximum_filter1d(s * row, window)) for s in (1, -1))
-        beats_s = _peaks_s(row if up > down else -row, max(up, down) / 2, rate_hz)
+        beats_s = _peaks_s(row if up > down else -row, max(up, down) / 2, rate_hz, _REFRACTORY_S)
         # A lead that has come off shows only the scalp's reference, or noise.
         is_heart = max(up, down) > max(_FAR_OUT * np.median(np.abs(row)), _SMALLEST_ECG_UV)
         if is_heart and len(beats_s) >= max(len(best), FEWEST_BEATS):
@@ -96,7 +112,8 @@ def _train(wave: Array, rate_hz: float, watched_s: float) -> Array:
     sizes = np.abs(wave[::4])
     usual = np.median(sizes[sizes > 0]) if sizes.any() else np.inf
     for signed in (wave, -wave):
-        peaks_s = _peaks_s(signed, _STANDS_OUT * usual, rate_hz)
+        # Kept as far apart as beats are, the peaks of any noise would look regular.
+        peaks_s = _peaks_s(signed, _STANDS_OUT * usual, rate_hz, np.ptp(QRS_S))
         intervals_s = np.diff(peaks_s)
         if len(peaks_s) < FEWEST_BEATS:
             continue
@@ -106,7 +123,9 @@ def _train(wave: Array, rate_hz: float, watched_s: float) -> Array:
                 return np.asarray(peaks_s[1:][regular])
             # An irregular pulse shows only if its beats stand far out, and hardly one is missed.
             is_tall = np.median(signed[np.rint(peaks_s * rate_hz).astype(int)]) > _FAR_OUT * usual
-            is_unbroken = np.mean(intervals_s > _PULSE_S[1]) < _UNEVEN
+            is_unbroken = (
+                np.mean((intervals_s < _REFRACTORY_S) | (intervals_s > _PULSE_S[1])) < _UNEVEN
+            )
             if is_tall and is_unbroken and len(peaks_s) * usual_s > _MOST * watched_s:
                 return peaks_s
     return np.empty(0)

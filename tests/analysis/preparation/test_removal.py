@@ -153,3 +153,9 @@ def test_of_blinks_every_two_seconds_few_are_left_in_the_clean_eeg(auto_correct)
     clean = to_mask(prepared.clean_s, 128, raw.scalp.samples_uv.shape[1])
     assert clean[peaks(prepared.scalp)].sum() < 0.15 * len(peaks(raw.scalp))
     assert "drowsiness" not in codes(prepared)
+
+
+def test_the_heartbeat_is_found_under_muscle_and_lines():
+    result = scored(humming(tense(beating(CLEAN))))
+    assert {each.kind for each in result.corrections} == {"line", "heart", "muscle"}
+    assert np.mean(errors_z(twin(), result) > 1) < 0.02
