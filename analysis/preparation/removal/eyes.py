@@ -13,7 +13,7 @@ from analysis.preparation.cleaning.ticks import without_drift
 from analysis.preparation.judge import Origin
 from analysis.preparation.removal.removal import FEWEST_FRAMES, Removal, Sample
 
-_SLOW = np.s_[1:7]
+_SLOW, _THETA = np.s_[1:7], np.s_[4:7]
 _EXTREME = 0.3  # the share of the frames that count as the loudest, and as the quietest
 _FEWEST_MOMENTS = 4
 _STANDS_OUT = 4.0  # the source's power in the eyes' moments over that in the others
@@ -74,5 +74,10 @@ def _over(brain: Array, sample: Sample, weights: Array) -> Array:
     course = without_drift(sample.wide, sample.courses(weights[None]))
     source = to_frames(course, sample.length, centred=False)
     level = scipy.ndimage.uniform_filter1d(power(source) / brain, 3)
-    share = 1 - level.clip(1) ** -0.5
-    return np.asarray(from_frames(source * share, course.shape[1])[0])
+    removed = source * (1 - level.clip(1) ** -0.5)
+    # The filter was fitted on slow waves, and lets in alpha from anywhere. The eyes' own spectrum
+    # falls at least as a step's does, so nothing over that is theirs.
+    fast, hz = removed[..., _SLOW.stop :], np.arange(_SLOW.stop, removed.shape[-1])
+    most = power(removed[..., _THETA]).mean(axis=-1, keepdims=True) * (_THETA.stop / hz) ** 2
+    fast *= np.sqrt((most / power(fast).clip(1e-12)).clip(max=1))
+    return np.asarray(from_frames(removed, course.shape[1])[0])

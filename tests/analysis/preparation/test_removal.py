@@ -159,3 +159,13 @@ def test_the_heartbeat_is_found_under_muscle_and_lines():
     result = scored(humming(tense(beating(CLEAN))))
     assert {each.kind for each in result.corrections} == {"line", "heart", "muscle"}
     assert np.mean(errors_z(twin(), result) > 1) < 0.02
+
+
+@pytest.mark.realdata
+def test_removing_blinks_brings_no_alpha_from_the_back_to_the_front():
+    blinks = next(each for each in named("P_S18_EO").truth.corrections if each.kind == "eye")
+    hz, removes, recorded = (
+        np.array(blinks.spectrum[k]) for k in ("frequencies_hz", "removes", "recorded")
+    )
+    alpha = (hz > 10) & (hz < 14)
+    assert removes[alpha].sum() < 0.3 * recorded[alpha].sum()
