@@ -12,6 +12,7 @@ RULE = "#dfe3e8"
 NORM_FILL = "rgba(91,103,117,0.18)"
 DOUBT = "#8a5a00"
 REMOVED = "#e08a3c"
+BEFORE_CORRECTION = "#a9afb8"  # among traces whose colours mean left and right
 EVENT = "#a3327d"
 
 

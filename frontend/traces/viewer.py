@@ -12,7 +12,7 @@ from analysis.montages.catalogue import montage_named
 from analysis.preparation.cleaning.edits import VARIANTS, Edit, marked_variants
 from analysis.preparation.cleaning.rejection import KINDS
 from frontend import wording
-from frontend.drawing.colours import RAW_SCALE, REMOVED, Z_SCALE, ColourScale
+from frontend.drawing.colours import BEFORE_CORRECTION, RAW_SCALE, Z_SCALE, ColourScale
 from frontend.drawing.head import EARS, NOSE, SIDE_LABELS, interpolation, xy
 from frontend.traces import events
 from frontend.traces.chains import SIDES, arranged, brackets
@@ -94,7 +94,7 @@ def setup(result: Result, traces: Traces, montages: Iterable[str], method: str) 
         "montages": {name: shown for name, shown in offered.items() if shown},
         "interpolation": method,
         "corrected": any(each.applied for each in result.corrections),
-        "recorded_colour": REMOVED,
+        "recorded_colour": BEFORE_CORRECTION,
         "labels": KINDS | VARIANTS,
         "films": {measure: _film(result.table("jtfa", measure)) for measure in COURSE_MEASURES},
         "frame_rate_hz": FRAME_RATE_HZ,
