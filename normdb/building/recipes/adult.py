@@ -19,7 +19,7 @@ from normdb.norms.normset import NormSet
 
 DESIGN = Design(
     name="adult",
-    version="2",
+    version="3",
     binning="pooled",
     description=(
         "Healthy adults with closed eyes, on the standard bands: 30 aged 16 to 26 from one "

@@ -26,7 +26,7 @@ from normdb.norms.norm import Key, Norm
 from normdb.norms.normset import NormSet
 
 # The usual transforms, which the published tables and the JTFA scaling terms presuppose.
-DESIGN = Design(name="lifespan", version="2", choose_transforms=False)
+DESIGN = Design(name="lifespan", version="3", choose_transforms=False)
 # The published tables give no count. This is how many eyes-closed recordings the authors share.
 PEOPLE_EYES_CLOSED = 198
 SOUND_INSTANT_SD = (0.8, 1.25)

@@ -21,7 +21,7 @@ def test_the_report_names_its_norms_and_keeps_users_text_as_text(focus):
     text = words(to_pdf(marked, Cover(clinic="Test clinic", patient=patient)))
     for wanted in (
         patient,
-        "lifespan norms v2",
+        "lifespan norms v3",
         "fnins.2020.555119",
         "no diagnosis",
         "Simulated recording",

@@ -151,7 +151,7 @@ def test_only_an_administrator_builds_imports_or_chooses(owner, colleague, stran
         colleague.get(f"/norms/builds/{job['id']}/"),
     ]
     assert {response.status_code for response in refused} == {403}
-    assert "lifespan v2" in colleague.get("/norms/").text
+    assert "lifespan v3" in colleague.get("/norms/").text
     assert stranger.get(f"/norms/builds/{job['id']}/").status_code == 404
     assert (
         stranger.post("/api/v1/norm-builds/", {"name": "x", "analyses": [queued.pk]}).status_code
