@@ -1,4 +1,4 @@
-"""The last release, out of git's history, to be measured beside this one on the same libraries."""
+"""An earlier release, out of git's history, to measure beside this one on the same libraries."""
 
 import subprocess
 import sys
@@ -6,13 +6,13 @@ import sys
 from tests.support.data import ROOT
 from tests.support.service import Service
 
-RELEASE = "f8110d1"
+FIRST_RELEASE, SECOND_RELEASE = "f8110d1", "ba8e0ae"
 
 
-def checked_out(folder):
+def checked_out(folder, release=FIRST_RELEASE):
     """Gives the environment in which `python -P -m qeegsite` is that release."""
     (code := folder / "release").mkdir()
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", code], input=archive, check=True)
     subprocess.run([sys.executable, "-m", "compileall", "-qq", code], check=True)
     return {"PYTHONPATH": str(code), "MALLOC_ARENA_MAX": "2"}

@@ -30,6 +30,8 @@ def clinic(case):
     )
     if case.group == "clinic healthy":
         yield fault("Healthy people's recordings called unusual", is_unusual(result), 0.1)
+        z = sound_z(result)
+        yield fault("Their usable power Z-scores beyond ±3", np.abs(z[np.isfinite(z)]) > 3)
 
 
 def agreement(title, truth, result):
@@ -41,7 +43,28 @@ def agreement(title, truth, result):
 @trial("eegmat")
 def twin_power(case):
     for kind in twins.KINDS:
-        yield from agreement(kind.capitalize(), case.truth, case.assessed(twins.twin(case, kind)))
+        yield from agreement(kind.capitalize(), case.truth, case.first_maps(twins.twin(case, kind)))
+
+
+_CANDIDATES = {
+    "rejection alone": (Cleaning(auto_correct=False), twins.KINDS),
+    "whole components by ICA": (
+        Cleaning(auto_correct=False, corrections=("ica",)),
+        ("eye", "muscle"),
+    ),
+    "the default": (Cleaning(), twins.KINDS),
+}
+
+
+@trial("eegmat", every=3)
+def candidates(case):
+    for kind in twins.KINDS:
+        for name, (cleaning, kinds) in _CANDIDATES.items():
+            if kind in kinds:
+                result = case.first_maps(twins.twin(case, kind), cleaning=cleaning)
+                errors, title = errors_z(case.truth, result), f"{kind.capitalize()}, by {name}"
+                yield found(f"{title}: usable and within 0.5", errors <= 0.5)
+                yield fault(f"{title}: unmarked and off by over 1", errors > 1)
 
 
 @trial("eegmat", every=2)

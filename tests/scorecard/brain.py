@@ -13,7 +13,7 @@ from tests.scorecard.figures import found, is_unusual, trial
 from tests.support import abnormal
 from tests.support.abnormal import FIELDS, time_of
 from tests.support.planting import band_noise
-from tests.support.signals import cell, codes, plus, standard
+from tests.support.signals import cell, plus, standard
 
 _SLOWING_UV = 25  # RMS, while it lasts
 _KEPT = 0.7  # of the planted power, at the largest site
@@ -40,16 +40,28 @@ def _courses(recording, random):
     }
 
 
-def _survives(case, planted, result, band, site, table_of):
-    """Whether the cell is unmarked, and has most of what planting adds when nothing is left out."""
-    whole = case.assessed(planted, cleaning=Cleaning(reject=False))
-    before, wanted, got = (cell(table_of(each), band, site) for each in (case.truth, whole, result))
-    is_marked = cell(table_of(result), band, site, "doubtful")
-    return not is_marked and got - before >= _KEPT * (wanted - before)
+def _survival(case, planted, band, site, *, in_full=False):
+    """A test of whether the cell is unmarked, and has most of what planting adds to it when
+    nothing is left out. The faster bands take the result `in_full`."""
 
+    def of(result, what="value"):
+        return cell(
+            standard(result, "fft", "absolute_power")
+            if in_full
+            else result.table("fft", "absolute_power"),
+            band,
+            site,
+            what,
+        )
 
-def _delta_table(result):
-    return result.table("fft", "absolute_power", "linked-ears")
+    score = case.assessed if in_full else case.first_maps
+    before, wanted = of(case.truth), of(score(planted, cleaning=Cleaning(reject=False)))
+
+    def survives(recording, **options):
+        result = score(recording, **options)
+        return not of(result, "doubtful") and of(result) - before >= _KEPT * (wanted - before)
+
+    return survives
 
 
 @trial("eegmat")
@@ -61,7 +73,7 @@ def slowing(case):
         (place, field), (course, wave) = grid[4 * at + (at + case.number) % 4]
         planted = plus(recording, _SLOWING_UV * wave, field)
         top = max(field, key=field.get)
-        kept = _survives(case, planted, case.assessed(planted), "delta", top, _delta_table)
+        kept = _survival(case, planted, "delta", top)(planted)
         yield found(f"By field: {place}", kept)
         yield found(f"By time course: {course}", kept)
 
@@ -73,18 +85,15 @@ def under_artifacts(case):
     wave = _SLOWING_UV * _courses(recording, random)[course]
     for place in ("frontopolar", "frontal", "temporal"):
         planted, top = plus(recording, wave, _GRID[place]), max(_GRID[place], key=_GRID[place].get)
-        result = case.assessed(twins.twin(case, "eye", planted))
-        kept = _survives(case, planted, result, "delta", top, _delta_table)
-        yield found(f"{place.capitalize()} slowing survives real blinks", kept, 0.9)
+        survives, twin = _survival(case, planted, "delta", top), twins.twin(case, "eye", planted)
+        yield found(f"{place.capitalize()} slowing survives real blinks", survives(twin), 0.9)
+        if place == "frontopolar":
+            kept = survives(twin, cleaning=Cleaning(auto_correct=False, corrections=("ica",)))
+            yield found("The same, if whole components are removed by ICA", kept)
     hz = (16, 20, 23, 28)[case.number % 4]
     planted = abnormal.with_beta_spindles(recording, hz, 40, random)
-    result = case.assessed(twins.twin(case, "muscle", planted))
-    band = "high_beta" if hz > 25 else "beta"
-
-    def table_of(each):
-        return standard(each, "fft", "absolute_power", "linked-ears")
-
-    kept = _survives(case, planted, result, band, "Fz", table_of)
+    survives = _survival(case, planted, "high_beta" if hz > 25 else "beta", "Fz", in_full=True)
+    kept = survives(twins.twin(case, "muscle", planted))
     yield found("Beta spindles survive real muscle", kept, 0.9)
 
 
@@ -142,6 +151,14 @@ def discharges(case):
         yield found(f"One spike with its slow wave, {size_uv} µV", listed)
 
 
+def _spares(correction, hz):
+    near = np.abs(np.array(correction.spectrum["frequencies_hz"]) - hz) <= 0.5
+    removes, recorded = (
+        np.sum(correction.spectrum[k], where=near) for k in ("removes", "recorded")
+    )
+    return removes <= 0.1 * recorded
+
+
 @trial("eegmat", "ds004504")
 def slowed_rhythm(case):
     if hz := case.truth.dominant_rhythm["frequency_hz"]:
@@ -149,7 +166,12 @@ def slowed_rhythm(case):
         slow_hz, z = (result.dominant_rhythm[key] or np.nan for key in ("frequency_hz", "z"))
         yield found("Played at two thirds speed: within 0.35 Hz", abs(slow_hz - hz * 2 / 3) <= 0.35)
         yield found("Played at two thirds speed: Z under −2", z < -2)
-        yield found("It is not taken for equipment", "narrowband_interference" not in codes(result))
+        # Slowed, a recording's mains hum is a true line at 33 Hz, which may be removed.
+        doubts = result.dominant_rhythm["doubts"]
+        kept = all(_spares(each, slow_hz) for each in result.corrections if each.kind == "line")
+        yield found(
+            "It is not taken for equipment", kept and "narrowband_interference" not in doubts
+        )
 
 
 @trial("eegmat")

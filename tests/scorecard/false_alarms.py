@@ -19,6 +19,7 @@ def healthy(case):
     yield fault("With equipment lines", "narrowband_interference" in codes(result))
     yield fault("With swapped leads", "swapped_electrodes" in codes(result))
     yield fault("With a high-pass filter undone", "high_pass_undone" in codes(result))
+    yield fault("With anything removed", bool(result.corrections))
     yield found("Share of the time that is kept", _kept(result))
 
 

@@ -11,11 +11,31 @@ from analysis.head.sites import NEIGHBOURS
 from analysis.preparation.checks import placement
 from analysis.preparation.checks.survey import Survey
 from analysis.sources.anatomy import anatomy
-from tests.scorecard.figures import Count, fault, found, trial
+from normdb import LiveScorer
+from normdb.live.training import as_stream
+from tests.scorecard.figures import POWER, Count, fault, found, sound_z, trial
 from tests.support import planting
 from tests.support.abnormal import dipole_field, time_of, with_dipole
-from tests.support.clinic import UNFILTERED, high_passed, kept_z
+from tests.support.clinic import WITH_LINES, WITHOUT_LINES, high_passed, kept_z
 from tests.support.signals import TURNED, cell, codes, plus
+
+# Model-labelled, the held-out ones before they were held out.
+_UNFILTERED = (*WITHOUT_LINES, *WITH_LINES, "H_S04_EC", "H_S10_EO")
+_WITH_LINES = (*WITH_LINES, "H_S04_EC", "H_S27_EC")
+
+
+@trial("clinic healthy")
+def real_lines(case):
+    if case.name not in _WITH_LINES:
+        return
+    for name, measures in (("power", POWER), ("coherence", ["coherence"])):
+        z = sound_z(case.truth, measures)
+        yield fault(f"Unmarked {name} Z beyond ±3", np.abs(z[np.isfinite(z)]) > 3)
+    (sites, _, samples_uv), rate_hz = as_stream(case.read()), case.read().sampling_rate_hz
+    for seconds in (33, 65):
+        live = LiveScorer(sites, rate_hz, age_years=case.age_years, eyes=case.eyes)
+        live.push(samples_uv[:, : round(seconds * rate_hz)])
+        yield found(f"Live scoring is stopped at {seconds} s", "lines" in live.faults.values())
 
 
 @trial("eegmat")
@@ -23,7 +43,7 @@ def rejection(case):
     for kind in planting.LENGTHS_S:
         recording, spans_s = planting.plant(case.read(), kind, 1000 + case.number)
         planted, rejected, _, untouched, kept = planting.tally(
-            case.prepared(recording), spans_s, kind
+            case.prepared(recording, auto_correct=False), spans_s, kind
         )
         title = kind.__name__.replace("_", " ").capitalize()
         yield Count(f"{title}: its time that is rejected", rejected, planted)
@@ -35,7 +55,7 @@ def _dipole(random):
 
 
 def _is_struck_out(case, recording, site):
-    table = case.assessed(recording).table("fft", "absolute_power", "linked-ears")
+    table = case.first_maps(recording).table("fft", "absolute_power")
     return bool(cell(table, "delta", site, "doubtful") or np.isnan(cell(table, "delta", site, "z")))
 
 
@@ -66,12 +86,11 @@ def filters(case):
         said = codes(case.prepared(planted))
         yield fault("Focal delta of 50 µV is taken for a filter", "high_pass_undone" in said)
         yield fault("Focal delta of 50 µV is taken for swapped leads", "swapped_electrodes" in said)
-    if case.group == "eegmat" or case.name in UNFILTERED:
+    if case.group == "eegmat" or case.name in _UNFILTERED:
         order, both_ways = (2, 3, 4, 6, 8)[case.number % 5], bool(case.number % 2)
-        result = case.assessed(
+        result = case.first_maps(
             high_passed(case.read(), 1.5, order, both_ways),
             cleaning=Cleaning(high_pass_hz=1.5 if order == 2 else None),
-            montage=case.truth.montage,
         )
         title = "Through 1.5 Hz: delta and relative power Z usable and within 0.5"
         yield found(title, kept_z(case.truth, result))

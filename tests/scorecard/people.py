@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
 
+import pytest
+
 from analysis import Answers, Cleaning, read_recording
 from analysis.preparation.stages import prepare
 from normdb import assess
@@ -16,6 +18,10 @@ from tests.support.data import DATA
 
 TUNING, HELD_OUT = "tuning", "held_out"
 _CLINIC_AGE_YEARS = 40  # no single ages are published
+
+
+class _EnoughError(Exception):
+    pass
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,16 @@ class Case:
     def assessed(self, recording=None, **options):
         facts = {"age_years": self.age_years, "eyes": self.eyes, "norms": "lifespan"}
         return assess(recording or self.read(), **facts | options)
+
+    def first_maps(self, recording, **options):
+        """The leading FFT tables alone, in the truth's montage. That takes half of the time."""
+
+        def stop(result):
+            raise _EnoughError(result)
+
+        with pytest.raises(_EnoughError) as stopped:
+            self.assessed(recording, montage=self.truth.montage, on_first_maps=stop, **options)
+        return stopped.value.args[0]
 
     def prepared(self, recording=None, **settings):
         return prepare(recording or self.read(), Cleaning(**settings), self.eyes)
