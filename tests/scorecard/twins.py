@@ -84,12 +84,18 @@ def _muscle(name):
 
 
 def _line(name):
-    """What stands over the floor of the whole recording's spectrum. Sharp alpha may come along."""
+    """What stands over the floor of the whole recording's spectrum, but for the donor's alpha.
+
+    That can be as sharp as a line, and is told by being far larger at the back of the head.
+    """
     spectrum = np.fft.rfft(samples := _samples(name))
     per_hz = samples.shape[1] // RATE_HZ
-    power = ndimage.uniform_filter1d((np.abs(spectrum) ** 2).mean(axis=0), per_hz // 12)
+    by_site = ndimage.uniform_filter1d(np.abs(spectrum) ** 2, per_hz // 12)
+    power, behind = by_site.mean(axis=0), by_site[[SITES.index("O1"), SITES.index("O2")]]
     floor = ndimage.percentile_filter(power, 35, 2 * per_hz)
-    share = (1 - floor / power) * (power > 3 * floor) * (np.arange(len(power)) > 2.5 * per_hz)
+    hz = np.arange(len(power)) / per_hz
+    is_alpha = (hz > 7.5) & (hz < 13) & (behind.mean(axis=0) > 3 * np.median(by_site, axis=0))
+    share = (1 - floor / power) * (power > 3 * floor) * (hz > 2.5) * ~is_alpha
     return np.fft.irfft(spectrum * share, samples.shape[1])
 
 
@@ -125,5 +131,5 @@ def twin(case, kind, recording=None):
     )
     count = recording.samples_uv.shape[1]
     rows = np.pad(rows, ((0, 0), (0, max(count - rows.shape[1], 0))), "reflect")[:, :count]
-    order = [SITES.index(lead.electrode) for lead in recording.leads]
-    return replace(recording, samples_uv=recording.samples_uv + rows[order])
+    at_sites = np.array([[lead.electrode == site for site in SITES] for lead in recording.leads])
+    return replace(recording, samples_uv=recording.samples_uv + at_sites @ rows)
