@@ -33,7 +33,9 @@ class Reliability:
 def reliability(scalp: Scalp, clean_s: Array, derivation: Derivation) -> Reliability:
     second = round(scalp.sampling_rate_hz)
     starts = epoch_starts(clean_s, scalp.sampling_rate_hz, second, second)
-    if len(starts) < 2:
+    # By the recording's clock, so that cutting one second does not move all later ones across.
+    odd = starts // second % 2 == 1
+    if odd.all() or not odd.any():
         nothing = np.full(len(derivation.channels), np.nan)
         return Reliability(nothing, nothing)
     seconds = np.lib.stride_tricks.sliding_window_view(scalp.samples_uv, second, axis=1)
@@ -41,7 +43,7 @@ def reliability(scalp: Scalp, clean_s: Array, derivation: Derivation) -> Reliabi
     variance = np.hstack([np.tensordot(derivation.matrix, e, 1).var(axis=2) for e in batches]).T
     half = len(starts) // 2
     return Reliability(
-        _ratio(variance[::2], variance[1::2]), _ratio(variance[:half], variance[half:])
+        _ratio(variance[odd], variance[~odd]), _ratio(variance[:half], variance[half:])
     )
 
 

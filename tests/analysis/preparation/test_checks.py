@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from analysis import SITES, Answers, Cleaning, read_recording, simulate_eeg
+from analysis import SITES, Answers, Cleaning, Edit, read_recording, simulate_eeg
 from analysis.measures.reliability import reliability
 from analysis.montages.catalogue import derive
 from analysis.preparation.stages import prepare
@@ -310,3 +310,15 @@ def test_slowing_on_one_side_is_not_taken_for_a_wrong_reference():
     assert "reference_doubtful" not in notices(
         plus(resting(), band(2, 6, 40), {"F7": 0.8, "T3": 1, "T5": 0.8})
     )
+
+
+def test_cutting_a_second_leaves_the_others_on_their_side_of_the_split():
+    steady = resting(120)
+    odd = np.arange(steady.samples_uv.shape[1]) // 256 % 2
+    uneven = replace(steady, samples_uv=steady.samples_uv * (1 + 0.3 * odd))
+    whole, cut = (
+        assess(uneven, age_years=30, eyes="closed", cleaning=Cleaning(reject=False, edits=edits))
+        for edits in ((), (Edit("reject", 60, 61),))
+    )
+    assert whole.quality["split_half"] == pytest.approx(1 / 1.3**2, abs=0.05)
+    assert cut.quality["split_half"] == pytest.approx(whole.quality["split_half"], abs=0.02)
