@@ -73,7 +73,7 @@ def test_a_child_with_closed_eyes_gets_everything_from_one_set_on_one_set_of_ban
         ("sloreta", "coherence"),
     ]
     tables = [result.table(*each) for each in wanted] + list(result.volumes)
-    assert {(t.norm.name, t.norm.version) for t in tables} == {("lifespan", "2")}
+    assert {(t.norm.name, t.norm.version) for t in tables} == {("lifespan", "3")}
     assert [t.norm.basis for t in tables] == ["published"] + ["bridged"] * (len(tables) - 1)
     assert {" ".join(band.name for band in t.bands) for t in tables} == {
         "delta theta alpha beta alpha1 alpha2 beta1 beta2"

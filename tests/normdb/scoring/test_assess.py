@@ -151,7 +151,7 @@ def test_the_json_form_keeps_the_contract_and_reads_back():
     table = data["tables"][0]
     assert data["format"] == 1
     assert {"clean_s", "split_half", "test_retest"} <= data["quality"].keys()
-    assert table["norm"] | {"name": "lifespan", "version": "2", "n": 211} == table["norm"]
+    assert table["norm"] | {"name": "lifespan", "version": "3", "n": 211} == table["norm"]
     assert (len(table["z"]), len(table["z"][0])) == (len(table["bands"]), len(table["sites"]))
     assert table["value"][0][SITES.index("Cz")] is None
     assert json.loads(json.dumps(Result.from_dict(data).to_dict())) == data

@@ -49,7 +49,7 @@ def test_a_built_set_scores_new_analyses_once_chosen_and_old_ones_keep_their_ver
         owner.put(f"{SETS}in-use/", {"norm_sets": [each["norm_set"]]}, JSON)
         ids.append(send(owner).json()["analysis"]["id"])
     assert [scored_by(owner, each) for each in (before, *ids)] == [
-        ("lifespan", "2"),
+        ("lifespan", "3"),
         ("Ours <b>", "1"),
         ("Ours <b>", "2"),
     ]
