@@ -9,7 +9,7 @@ from analysis.arrays import Array
 from analysis.head.fields import Field, seen_by
 from analysis.preparation import judge
 from analysis.preparation.checks.checking import FEWEST_CHECKED_S, Checked, Known, check_signal
-from analysis.preparation.cleaning.artifacts import apportion, with_excursions_of
+from analysis.preparation.cleaning.artifacts import apportion
 from analysis.preparation.cleaning.rejection import Rejection, spans_of, unfit
 from analysis.preparation.judge import Origin
 from analysis.preparation.removal.removal import Removal, less
@@ -32,10 +32,7 @@ class Examination:
 
 def examine(found: Search, applied: Sequence[Removal]) -> Examination:
     first = found.first_look(applied)
-    scalp, artifacts = less(found.scalp, applied), first.artifacts
-    if any(each.origin is Origin.EYE and each not in found.early for each in applied):
-        artifacts = with_excursions_of(scalp, found.cleaning.strictness, artifacts)
-    detected = found.with_events(artifacts)
+    detected = found.with_events(found.artifacts(applied))
     clean_s, _ = divide_time(found, unfit(detected) if found.cleaning.reject else [])
     _, labelled = apportion(found.whole, unfit(found.with_events(first.artifacts)))
     blinks_s = spans_of(each for each in labelled if each.kind == "blink")
@@ -49,7 +46,7 @@ def examine(found: Search, applied: Sequence[Removal]) -> Examination:
         lines=first.lines,
         had_lines=bool(found.lines.ridges),
     )
-    scalp = cleaned(scalp, clean_s)
+    scalp = cleaned(less(found.scalp, applied), clean_s)
     return Examination(tuple(applied), detected, clean_s, scalp, known, check_signal(scalp, known))
 
 

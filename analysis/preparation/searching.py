@@ -11,7 +11,7 @@ from analysis.preparation import judge, policy
 from analysis.preparation.amplifier import flatten, flattening_notice
 from analysis.preparation.checks.lines import Lines
 from analysis.preparation.cleaning import faulty_electrodes
-from analysis.preparation.cleaning.artifacts import find_artifacts
+from analysis.preparation.cleaning.artifacts import find_artifacts, with_excursions_of
 from analysis.preparation.cleaning.dropouts import dropouts
 from analysis.preparation.cleaning.rejection import Rejection, spans_of, unfit
 from analysis.preparation.cleaning.settings import Cleaning
@@ -93,6 +93,16 @@ class Search:
             artifacts = find_artifacts(scalp, self.cleaning.strictness, self.eyes, dropped)
             self._looks[early] = FirstLook(artifacts, lines)
         return self._looks[early]
+
+    def artifacts(self, applied: Sequence[Removal]) -> list[Rejection]:
+        """Return those of the first look, with the slow ones found anew if the eyes are removed."""
+        first = self.first_look(applied)
+        kept = tuple(each for each in applied if each in self.early or each.origin is Origin.EYE)
+        if kept not in self._looks:
+            scalp = less(self.scalp, kept)
+            artifacts = with_excursions_of(scalp, self.cleaning.strictness, first.artifacts)
+            self._looks[kept] = replace(first, artifacts=artifacts)
+        return self._looks[kept].artifacts
 
     def with_events(self, artifacts: list[Rejection]) -> list[Rejection]:
         """The events and the sleep to leave out, and the artifacts that are not those events."""

@@ -32,7 +32,7 @@ def ecg(survey: Survey, pulse: Pulse | None) -> Iterator[Lasting]:
 
     def reached(rows: Array) -> Array:
         locked = np.square(mean_beat(rows, beats_s, rate_hz, QRS_S)).sum(axis=1) * len(beats_s)
-        return np.asarray(locked > policy.MATERIAL / 2 * np.square(rows[:, clean]).sum(axis=1))
+        return np.asarray(locked > policy.MATERIAL / 2 * (np.square(rows) @ clean))
 
     sharp = qrs_band(scalp, scalp.samples_uv)
     in_average = reached(sharp - sharp.mean(axis=0))
