@@ -56,6 +56,12 @@ def covariance(spectra: Array) -> Array:
     return np.asarray(cells @ cells.conj().T / max(cells.shape[1], 1))
 
 
+def regularised(matrix: Array) -> Array:
+    """A covariance made invertible. That of sites which sum to zero, as in the average, is not."""
+    ridge = 1e-4 * np.median(matrix.diagonal().real) + 1e-9
+    return np.asarray(matrix + ridge * np.eye(len(matrix)))
+
+
 def separate(active: Array, quiet: Array, sites: int) -> tuple[Array, Array, Array]:
     """The sources that have most power in one covariance for their power in another.
 
@@ -63,9 +69,7 @@ def separate(active: Array, quiet: Array, sites: int) -> tuple[Array, Array, Arr
     largest first; its filter (sources, sites), which has unit power in `quiet`; and its pattern
     (rows, sources). Filters use only the first `sites` rows, and patterns cover all rows.
     """
-    active, own = active.astype(np.result_type(active, float)), quiet[:sites, :sites]
-    # Sites that sum to zero, as against the average, would leave it singular.
-    ridge = (1e-4 * np.median(own.diagonal().real) + 1e-9) * np.eye(sites)
-    ratios, vectors = scipy.linalg.eigh(active[:sites, :sites], own + ridge)
+    active = active.astype(np.result_type(active, float))
+    ratios, vectors = scipy.linalg.eigh(active[:sites, :sites], regularised(quiet[:sites, :sites]))
     ratios, vectors = ratios[::-1].clip(1e-9), vectors[:, ::-1]
     return ratios, vectors.conj().T, active[:, :sites] @ vectors / ratios

@@ -34,9 +34,9 @@ _IF_LASTING = {
 # Shares of a band's power at a site.
 MATERIAL = 0.25  # an artifact with this much moves Z by about 0.6
 # By origin, the power of what a correction removes over the power recorded, from which on it marks
-# all measures, and those of connectivity. Beyond these, a tenth of twins' Z-scores are off by 1.
+# all measures, and those of connectivity. There, about a tenth of twins' Z-scores are off by 1.
 MOST_REMOVED = {
-    Origin.EYE: (0.6, 0.6),
+    Origin.EYE: (0.65, 0.6),
     Origin.MUSCLE: (0.45, 0.3),
     Origin.HEART: (0.9, 0.9),
     Origin.EQUIPMENT: (0.9, 0.9),

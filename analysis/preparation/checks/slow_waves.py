@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,37 +28,57 @@ _LIKES = {
 }
 
 
-def _excess_field(survey: Survey, covariance: Array, lead: Array, share: float) -> Field:
+def _excess_field(sites: tuple[str, ...], covariance: Array, lead: Array, share: float) -> Field:
     """Of what gives a lead this share of its power. The rest has the field of ordinary EEG."""
-    rows = [SITES.index(site) for site in survey.scalp.sites]
+    rows = [SITES.index(site) for site in sites]
     whole, usual = (
         each @ lead / max(lead @ each @ lead, 1e-12)
         for each in (covariance, usual_covariance()[np.ix_(rows, rows)])
     )
-    return Field(survey.scalp.sites, (whole - (1 - share) * usual) / share)
+    return Field(sites, (whole - (1 - share) * usual) / share)
 
 
 def _slow(density: Array) -> Array:
     return np.asarray(density.clip(0) * (np.arange(density.shape[-1]) < _HIGHEST_HZ / STEP_HZ))
 
 
-def _eye_sources(survey: Survey, *, broad_blinks: bool) -> Iterator[tuple[Array, Array]]:
-    """The field of each direction in which the eyes move, and its density where the lead has 1."""
-    sites, covariance, earlier = survey.scalp.sites, survey.covariance(*_DELTA_HZ), None
+class EyeSource(NamedTuple):
+    lead: Array  # weights on the sites that show it
+    likes: Array  # (leads, sites): leads of the same shape further back
+    field: Field
+
+
+def lasting_eyes(
+    sites: tuple[str, ...], covariance: Array, *, broad_blinks: bool = False
+) -> dict[str, EyeSource]:
+    """Return the directions in which the eyes move throughout, given the covariance of delta.
+
+    In someone with `broad_blinks`, the eyes fall off no more steeply than a blink need.
+    """
+    found, earlier = {}, None
     for direction, lead in eye_leads(sites).items():
         if earlier is not None:  # blinks reach F7 and F8 unevenly
-            lead = lead - earlier * (lead @ covariance @ earlier) / (earlier @ covariance @ earlier)
+            lead = lead - earlier * (lead @ covariance @ earlier) / max(
+                earlier @ covariance @ earlier, 1e-12
+            )
         earlier = lead
         ends = ([mean_weights(sites, each) for each in like] for like in _LIKES[direction])
         if not (likes := [plus - minus for plus, minus in ends if plus.any() and minus.any()]):
             continue
-        own, *others = survey.density_of(np.array([lead, *likes]))
-        usual = np.mean(others, axis=0)
-        times = float(survey.between(own, *_DELTA_HZ) / survey.between(usual, *_DELTA_HZ))
-        if times > _STANDS_OUT:
-            field = _excess_field(survey, covariance, lead, 1 - _USUAL_IN_FRONT / times)
+        own, *others = (each @ covariance @ each for each in (lead, *likes))
+        if (times := own / max(np.mean(others), 1e-12)) > _STANDS_OUT:
+            field = _excess_field(sites, covariance, lead, 1 - _USUAL_IN_FRONT / times)
             if judge.of_field(field, lone=broad_blinks) is Origin.EYE:
-                yield field.against(BACK).weights, _slow(own - _USUAL_IN_FRONT * usual)
+                found[direction] = EyeSource(lead, np.array(likes), field.against(BACK))
+    return found
+
+
+def _eye_sources(survey: Survey, *, broad_blinks: bool) -> Iterator[tuple[Array, Array]]:
+    """The field of each direction in which the eyes move, and its density where the lead has 1."""
+    covariance = survey.covariance(*_DELTA_HZ)
+    for each in lasting_eyes(survey.scalp.sites, covariance, broad_blinks=broad_blinks).values():
+        own, *others = survey.density_of(np.array([each.lead, *each.likes]))
+        yield each.field.weights, _slow(own - _USUAL_IN_FRONT * np.mean(others, axis=0))
 
 
 def _times(survey: Survey) -> Iterator[Survey]:
@@ -70,7 +91,6 @@ def _times(survey: Survey) -> Iterator[Survey]:
 
 
 def eyes(survey: Survey, *, broad_blinks: bool) -> Iterator[Lasting]:
-    """In someone with `broad_blinks`, the eyes fall off no more steeply than a blink need."""
     looks = (list(_eye_sources(each, broad_blinks=broad_blinks)) for each in _times(survey))
     if not (found := next(filter(None, looks), None)):
         return
@@ -106,7 +126,7 @@ def electrodes(survey: Survey) -> Iterator[Lasting]:
     for row in np.flatnonzero((times > _STANDS_OUT) & (large > _SMALLEST_UV2_PER_HZ)):
         quiet = times <= 1
         lead = np.eye(len(sites))[row] - quiet / quiet.sum()
-        field = _excess_field(survey, covariance, lead, 1 - 1 / times[row]).local
+        field = _excess_field(sites, covariance, lead, 1 - 1 / times[row]).local
         if field.top == sites[row] and judge.of_field(field) is Origin.ELECTRODE:
             near = survey.shown[survey.scalp.rows(NEIGHBOURS[sites[row]]) or slice(None)]
             excess[row] = _slow(survey.shown[row] - np.median(near, axis=0))

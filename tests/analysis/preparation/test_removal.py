@@ -17,7 +17,7 @@ from tests.scorecard.figures import errors_z, warnings_of
 from tests.scorecard.people import named
 from tests.support import abnormal
 from tests.support.abnormal import FIELDS, time_of
-from tests.support.planting import UPWARD, band_noise
+from tests.support.planting import SIDEWAYS, UPWARD, band_noise
 from tests.support.signals import cell, codes, plus, resting, standard
 
 CLEAN = resting(120)
@@ -97,6 +97,14 @@ def test_slowing_survives_frequent_blinks(field, site):
     before, after = (cell(each.tables[0], "delta", site) for each in (truth, result))
     assert (truth.corrections, after) == ((), pytest.approx(before, rel=0.2))
     assert any(site in each.sites and each.band == "delta" for each in result.findings)
+
+
+def test_eyes_that_never_rest_are_removed_though_no_moment_stands_out():
+    wave = 12 * band_noise(np.random.default_rng(4), TIME_S.shape, 0.7, 3.5, 256)
+    result = scored(plus(CLEAN, wave, SIDEWAYS))
+    assert [each.key for each in result.corrections] == ["eye-lateral"]
+    assert warnings_of(result) == set()
+    assert np.mean(errors_z(twin(), result) > 1) < 0.02
 
 
 def test_beta_spindles_survive_muscle():
