@@ -33,7 +33,6 @@ from normdb.results.result import Result
 from normdb.scoring.assessment import assess
 
 COHORTS = ("eegmat", "ds004504")
-_MOST_CELLS = 30_000
 _SMOOTHING = 0.002  # so that a frequency at which a measure has no band follows its neighbours
 _NOTICE = (
     "Statistics that we fitted from the healthy recordings of eegmat (Zyma et al. 2019, "
@@ -112,10 +111,8 @@ def _cells(change: Change) -> Array:
 
 
 def fit_spread(changes: Sequence[Change]) -> Spread:
-    """By maximum likelihood."""
-    cells = np.concatenate([_cells(change) for change in changes], axis=1)
-    drawn = np.random.default_rng(0).permutation(cells.shape[1])[:_MOST_CELLS]
-    gap, variance, median, centres_hz = cells[:, drawn]
+    """By maximum likelihood, on every cell. A random sample of them would move with each doubt."""
+    gap, variance, median, centres_hz = np.hstack([_cells(change) for change in changes])
     knots = len(KNOTS_HZ)
 
     def spread_of(values: Array) -> Spread:

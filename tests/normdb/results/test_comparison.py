@@ -86,10 +86,10 @@ def test_something_is_marked_exactly_when_the_whole_differs():
 
 
 def test_one_channel_must_change_more_than_two_that_agree():
-    one, two = (compare(half(0), raised(sites, 6)) for sites in (["F3"], ["F3", "F4"]))
-    opposed = compare(half(0), raised(["F4"], -6, raised(["F3"], 6)))
+    one, two = (compare(half(0), raised(sites, 8)) for sites in (["F3"], ["F3", "F4"]))
+    opposed = compare(half(0), raised(["F4"], -8, raised(["F3"], 8)))
     assert [each.verdict.differs for each in (one, opposed, two)] == [False, False, True]
-    assert compare(half(0), raised(["F3"], 12)).verdict.differs
+    assert compare(half(0), raised(["F3"], 18)).verdict.differs
 
 
 def test_a_lesser_change_is_marked_only_beside_one_that_makes_the_whole_differ():
