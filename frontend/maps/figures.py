@@ -13,7 +13,7 @@ from frontend.drawing.head import EARS, EXTENT, NOSE, SIDE_LABELS, xy
 from frontend.drawing.plots import AXIS, BASE, Figure
 from frontend.maps.heads import Head, Line
 from frontend.maps.spectra import Spectrum
-from frontend.traces.film import Film
+from normdb.results.film import Film
 from normdb.results.numbers import plain, significant
 from normdb.results.table import Table
 

@@ -120,10 +120,7 @@ class View:
 
     @classmethod
     def at_first(cls, result: Result) -> Self:
-        """In the analysis's montage or, if most of that is unreliable, in the verdict's."""
-        spoilt = result.table("fft", "absolute_power").doubtful.mean() > 0.5
-        judged = result.overall["montage"] if result.overall else result.montage
-        return cls(result, judged if spoilt and judged in result.montages else result.montage)
+        return cls(result, result.leading_montage)
 
     def panel(self, index: int, montage: str | None = None) -> Panel:
         table = self.result.tables[index]

@@ -10,9 +10,9 @@ from frontend.report.pictures import png_svg, trace_svg
 from frontend.traces import events
 from frontend.traces.excerpts import Excerpt, automatic_excerpts
 from frontend.traces.showing import finding_excerpt
-from frontend.traces.windows import Traces
 from normdb.results.reactivity import Reactivity
 from normdb.results.result import Result
+from normdb.results.traces import Traces
 
 Facts = Sequence[tuple[str, str]]
 _TWO_TO_A_PAGE_UNITS = 420

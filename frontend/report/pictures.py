@@ -11,8 +11,8 @@ from frontend.drawing.colours import EVENT, INK, RULE
 from frontend.drawing.svg import curve, svg_of, svg_text
 from frontend.traces.chains import SIDES, Bracket, arranged, brackets
 from frontend.traces.excerpts import Excerpt
-from frontend.traces.windows import as_drawn
 from frontend.wording import clock
+from normdb.results.traces import as_drawn
 
 _TRACE_UNITS_A_MM = 4.7  # so that the picture is 174 mm wide
 _BRACKET_X = 11

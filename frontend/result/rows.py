@@ -8,8 +8,7 @@ import numpy as np
 from frontend import wording
 from frontend.maps.panels import MAP_MEASURES, View
 from frontend.result import caveats
-from frontend.result.glance import standing
-from frontend.traces.events import to_review
+from normdb.results.glance import standing
 from normdb.results.result import Result
 
 Row = dict[str, Any]
@@ -36,7 +35,7 @@ def of_result(name: str, result: Result) -> Row:
         "verdict": standing(result),
         "p": result.overall and result.overall["p"],
         "findings": "; ".join(each.text for each in result.findings or ()),
-        "events_to_review": "yes" if to_review(result) else "none listed",
+        "events_to_review": "yes" if result.has_events_to_review else "none listed",
         "caveats": f"{wording.banner(result)} {caveats.line(result)}".strip(),
         "dominant_hz": _marked(rhythm.get("frequency_hz"), rhythm.get("doubts")),
         "dominant_z": _marked(rhythm.get("z"), rhythm.get("doubts")),

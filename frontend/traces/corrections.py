@@ -10,9 +10,9 @@ from analysis.preparation.removal.describing import Correction
 from frontend.drawing.colours import INK, RAW_SCALE, REMOVED, RULE
 from frontend.drawing.head import on_a_head, surface_png, xy
 from frontend.drawing.svg import curve, svg_of, svg_text
-from frontend.traces.windows import Filters, Traces
 from frontend.wording import clock, number
 from normdb.results.result import Result
+from normdb.results.traces import Filters, Traces
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 360, 34, 350, 8, 150  # of a plot
 _DECADES = 4

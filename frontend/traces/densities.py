@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from analysis.arrays import Array
-from frontend.traces.windows import Traces
+from normdb.results.traces import Traces
 
 EPOCH_S = 2
 TOP_HZ = 30

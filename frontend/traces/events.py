@@ -9,9 +9,9 @@ import numpy as np
 from analysis.preparation.events.describing import Group, clock, groups, title, treatment
 from analysis.preparation.events.event import LIMITS, Event
 from frontend.traces.excerpts import Excerpt, excerpt, fitting_gain, without_hum
-from frontend.traces.windows import Traces
 from frontend.wording import NOT_SCREENED
 from normdb.results.result import Result
+from normdb.results.traces import Traces
 
 # By an event's key: "confirmed" or "dismissed", for those that a reader has judged.
 Verdicts = Mapping[str, str]
@@ -20,10 +20,6 @@ NONE_LISTED = "The screen listed no event."
 MOST_PICTURED = 4
 SAME_EVENT_S = 0.2
 _THUMBNAIL_CHANNELS = 6
-
-
-def to_review(result: Result) -> bool:
-    return any(not each.doubtful for each in result.events or ())
 
 
 def listed(result: Result, verdicts: Verdicts) -> list[dict[str, Any]]:
@@ -61,7 +57,7 @@ def content(result: Result, verdicts: Verdicts) -> dict[str, Any]:
         if result.events is None
         else f"{NONE_LISTED * (not result.events)} {LIMITS}".strip(),
         "screened": result.events is not None,
-        "to_review": to_review(result),
+        "to_review": result.has_events_to_review,
         "groups": [
             {
                 "title": group.title,

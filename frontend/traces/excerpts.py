@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.montages.catalogue import montage_named
-from frontend.traces.windows import UNFILTERED, Filters, Traces, Window
 from normdb.results.result import Result
+from normdb.results.traces import UNFILTERED, Filters, Traces, Window
 
 USUAL_UV_PER_MM = 10.0
 _AUTOMATIC_S = 10.0

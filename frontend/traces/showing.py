@@ -10,10 +10,10 @@ from analysis.measures.recipe import Band
 from analysis.spans import as_spans, merge
 from frontend.traces.densities import EPOCH_S, frequencies_hz, mean_densities
 from frontend.traces.excerpts import USUAL_UV_PER_MM, Excerpt, excerpt, fitting_gain, without_hum
-from frontend.traces.windows import Traces
 from frontend.wording import clock
 from normdb.results.findings.verdict import Finding
 from normdb.results.result import Result
+from normdb.results.traces import Traces
 
 PAGE_S = 10
 _MOST_PICKED = 7

@@ -15,7 +15,7 @@ from analysis.head.sites import SITES
 from frontend.drawing.colours import ColourScale
 from frontend.traces.chains import side_of
 from frontend.traces.densities import EPOCH_S, frequencies_hz, mean_densities
-from frontend.traces.windows import Traces
+from normdb.results.traces import Traces
 
 MOST_COLUMNS = 1200
 # Darker where higher, like the raw maps, but through more hues, since it spans more.

@@ -17,10 +17,10 @@ from frontend.drawing.head import EARS, NOSE, SIDE_LABELS, interpolation, xy
 from frontend.traces import events
 from frontend.traces.chains import SIDES, arranged, brackets
 from frontend.traces.showing import PAGE_S, finding_excerpt
-from frontend.traces.windows import Traces, as_drawn
 from normdb.results.numbers import plain, significant
 from normdb.results.result import Result
 from normdb.results.table import Table
+from normdb.results.traces import Traces, as_drawn
 from normdb.scoring.tabulator import COURSE_MEASURES
 
 FILM_PIXELS = 64

@@ -84,6 +84,17 @@ class Result:
         wanted = method, measure, montage or (AREAS if method == "sloreta" else self.montage)
         return (t for t in self.tables if (t.method, t.measure, t.montage) == wanted)
 
+    @property
+    def leading_montage(self) -> str:
+        """The analysis's own montage or, if most of that is unreliable, the verdict's."""
+        spoilt = self.table("fft", "absolute_power").doubtful.mean() > 0.5
+        judged = self.overall["montage"] if self.overall else self.montage
+        return str(judged) if spoilt and judged in self.montages else self.montage
+
+    @property
+    def has_events_to_review(self) -> bool:
+        return any(not each.doubtful for each in self.events or ())
+
     def table(self, method: str, measure: str, montage: str | None = None) -> Table:
         """The table that the summary shows: scored if any is, in the chosen montage by default."""
         for table in self.select(method, measure, montage):

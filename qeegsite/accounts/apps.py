@@ -7,5 +7,4 @@ class AccountsConfig(AppConfig):
     name = "qeegsite.accounts"
 
     def ready(self) -> None:
-        for registering in ("qeegsite.config.checks", "qeegsite.audit.sign_ins"):
-            import_module(registering)
+        import_module("qeegsite.config.checks")

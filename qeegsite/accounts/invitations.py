@@ -4,6 +4,7 @@ import secrets
 from datetime import timedelta
 
 from django.db import transaction
+from django.dispatch import Signal
 from django.http import Http404
 from django.urls import reverse
 from django.utils import timezone
@@ -13,6 +14,7 @@ from qeegsite.accounts.models import Clinic, Invitation, Membership, Role, User,
 
 VALID_FOR = timedelta(days=7)
 OPERATOR = "operator"  # in place of a role
+joined = Signal()  # a signed-in `user` has entered one more clinic
 
 
 def invite(clinic: Clinic | None, role: str, email: str = "") -> tuple[Invitation, str]:

@@ -15,7 +15,7 @@ from qeegsite.accounts.models import (
     time_zones,
 )
 from qeegsite.http.api import OPTIONAL, Text, as_invalid
-from qeegsite.webhooks.targets import target_of
+from qeegsite.outbound.targets import target_of
 
 _KEY_PARTS = {"RSA": ("kty", "kid", "n", "e"), "EC": ("kty", "kid", "crv", "x", "y")}
 

@@ -14,11 +14,8 @@ from qeegsite.accounts.access import (
 )
 from qeegsite.accounts.authentication.sessions import has_two_factor
 from qeegsite.accounts.forms import JoinForm
-from qeegsite.accounts.invitations import accept, find_invitation, obstacle
+from qeegsite.accounts.invitations import accept, find_invitation, joined, obstacle
 from qeegsite.accounts.models import Invitation, Membership, Paper, Role, User, time_zones
-from qeegsite.audit.models import Action
-from qeegsite.audit.sign_ins import record_for_account
-from qeegsite.config.logs import route_of
 
 
 @login_not_required
@@ -44,7 +41,7 @@ def _join_too(request: HttpRequest, invitation: Invitation, user: User) -> HttpR
         return render(request, "accounts/join_too.html", context)
     accept(invitation, user)
     request.session[CLINIC_IN_SESSION] = str(invitation.clinic_id)
-    record_for_account(user.email, Action.SIGNED_IN, route_of(request))
+    joined.send(User, request=request, user=user)
     return redirect("recordings")
 
 

@@ -7,6 +7,7 @@ from django.dispatch import receiver
 from django.http import HttpRequest
 
 from qeegsite.accounts.access import Touch, as_member
+from qeegsite.accounts.invitations import joined
 from qeegsite.accounts.models import Membership
 from qeegsite.audit.models import Action
 from qeegsite.audit.recording import record
@@ -24,7 +25,7 @@ def _record(email: str, action: Action, request: HttpRequest | None) -> None:
     record_for_account(email, action, route_of(request), address)
 
 
-@receiver(user_logged_in)
+@receiver([user_logged_in, joined])
 def signed_in(request: HttpRequest, user: Any, **_: Any) -> None:
     _record(user.email, Action.SIGNED_IN, request)
 

@@ -1,12 +1,11 @@
 from django.urls import include, path
 from rest_framework.routers import SimpleRouter
 
-from qeegsite.audit import api, views
+from qeegsite.audit import api
 
 router = SimpleRouter(use_regex_path=False)
 router.register("audit", api.EntryViewSet, "api-audit")
 
 urlpatterns = [
-    path("clinic/audit/", views.log, name="audit"),
     path("api/v1/", include(router.urls)),
 ]

@@ -31,6 +31,7 @@ class NormBuild(CohortJob):
         StoredNormSet, null=True, on_delete=models.PROTECT, related_name="+"
     )
 
+    WORK = "qeegsite.cohorts.work.build"
     OUT_OF_MEMORY = (
         "too_much_memory",
         "This cohort needs more memory than the service allows. Build it for the main montages "
@@ -44,3 +45,5 @@ class CohortCheck(CohortJob):
     norm_set = models.ForeignKey(StoredNormSet, on_delete=models.CASCADE, related_name="+")
     score = models.CharField(max_length=60, blank=True)
     report = models.JSONField(null=True)
+
+    WORK = "qeegsite.cohorts.work.check"

@@ -15,6 +15,7 @@ from django.conf import settings
 from django.db import Error, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from qeegsite.jobs.models import Job, Status
 
@@ -45,8 +46,9 @@ def finish(mine: QuerySet[Job], outcome: dict[str, Any]) -> None:
         job.lock_owner()
     if job := mine.select_for_update().first():
         mine.update(**outcome, **RELEASED, finished_at=timezone.now())
-        job.refresh_from_db()
-        job.on_finished()
+        if job.AFTERWARDS:
+            job.refresh_from_db()
+            import_string(job.AFTERWARDS)(job)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 import uuid
 from collections.abc import Callable
+from typing import ClassVar
 
 from django.db import models
 
@@ -32,6 +33,10 @@ class Job(Owned):
     lease = models.UUIDField(null=True)
     lease_expires_at = models.DateTimeField(null=True)
 
+    # The dotted paths of what does it and returns the fields to store, which must be safe to run
+    # twice; and of what follows, in the transaction in which it became done or failed.
+    WORK: ClassVar[str]
+    AFTERWARDS: ClassVar[str | None] = None
     QUEUE = "analyses"
     OUT_OF_MEMORY = TOO_MUCH_MEMORY  # the error's code and message
 
@@ -39,10 +44,7 @@ class Job(Owned):
         abstract = True
 
     def lock_owner(self) -> None:
-        """Called before its row is locked to finish it, if `on_finished` changes other rows."""
-
-    def on_finished(self) -> None:
-        """Called in the transaction in which it became done or failed."""
+        """Called before its row is locked to finish it, if `AFTERWARDS` changes other rows."""
 
     @property
     def error(self) -> dict[str, str] | None:

@@ -11,28 +11,19 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError
 from django.db.models import F, QuerySet
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from analysis.errors import InputError
 from qeegsite.accounts.models import Clinic
-from qeegsite.cohorts import work
-from qeegsite.cohorts.models import CohortCheck, NormBuild
 from qeegsite.confinement.processes import memory_limit
 from qeegsite.http.failures import outage
 from qeegsite.jobs.leases import failure, finish, heartbeat, lease_end
 from qeegsite.jobs.models import Job, Progress, Status
 from qeegsite.jobs.sweeping import MOST_ATTEMPTS
 from qeegsite.jobs.waking import job_models
-from qeegsite.live.models import Saving
-from qeegsite.live.saving import save
-from qeegsite.studies import eye_states, pipeline
-from qeegsite.studies.models import Analysis
 
-# For each kind of job, what does it and returns the fields to store. It must be safe to run twice.
 WORK: dict[type[Job], Callable[[Any, Progress], dict[str, Any]]] = {
-    Analysis: pipeline.analyse,
-    NormBuild: work.build,
-    CohortCheck: work.check,
-    Saving: save,
+    model: import_string(model.WORK) for model in job_models()
 }
 _UNEXPECTED = (
     "Something went wrong in the software, not in your file. Nothing is lost: run it again, and "
@@ -68,8 +59,6 @@ def run(model: type[Job], job_id: uuid.UUID | str, *, confine: bool = False) -> 
     with heartbeat(mine, settings.JOB_LIMITS_S[job.QUEUE] if confine else None):
         outcome = _attempt(job, mine, confine)
     finish(mine, outcome)
-    if isinstance(job, Analysis):
-        eye_states.settle(job)
     facts = {"job": str(job.pk), "queue": job.QUEUE, "status": str(outcome["status"])}
     logger.info("A job ended.", extra={"facts": facts | {"s": round(time.monotonic() - start, 2)}})
     return True

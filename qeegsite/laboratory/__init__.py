@@ -1,1 +1,1 @@
-"""A clinic's montages, groups and set-ups in; how references compare out."""
+"""A clinic's montages and set-ups in; the saved montages and the planner's figures out."""

@@ -1,4 +1,3 @@
-from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import views, viewsets
@@ -7,10 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from analysis.montages.catalogue import MONTAGES
-from qeegsite.accounts.access import clinic_of
 from qeegsite.accounts.viewsets import OwnedViewSet
-from qeegsite.audit.models import Action
-from qeegsite.audit.recording import audited_as
 from qeegsite.http.api import valid
 from qeegsite.http.lists import ByName
 from qeegsite.laboratory import serializers, work
@@ -31,15 +27,6 @@ class MontageViewSet(OwnedViewSet, viewsets.ModelViewSet[SavedMontage]):
     def built_in(self, request: Request) -> Response:
         """Those that every clinic has, each with its strength and weakness."""
         return Response(serializers.BuiltInSerializer(MONTAGES.values(), many=True).data)
-
-
-class GroupView(views.APIView):
-    @extend_schema(request=serializers.GroupSerializer, responses=OpenApiTypes.OBJECT)
-    def post(self, request: Request) -> HttpResponse:
-        """Kulaichev's classes of references over a group, and his test between two conditions."""
-        clinic_of(request)
-        found = work.group(request, **valid(serializers.GroupSerializer, request))
-        return audited_as(Action.READ, Response(found))
 
 
 class PlanView(views.APIView):

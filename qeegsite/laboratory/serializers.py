@@ -9,12 +9,8 @@ from analysis.montages.custom import written_montage
 from analysis.montages.laboratory.grounding import GROUNDS, Interference, SetUp
 from frontend.laboratory.planner import ELECTRODE_SETS
 from qeegsite.accounts.access import owned
-from qeegsite.accounts.viewsets import OwnedField
 from qeegsite.http.api import Number, as_invalid
 from qeegsite.laboratory.models import SavedMontage
-from qeegsite.studies.models import Analysis
-
-MOST_IN_A_GROUP = 200
 
 
 class SavedMontageSerializer(serializers.ModelSerializer[SavedMontage]):
@@ -48,27 +44,6 @@ class BuiltInSerializer(serializers.Serializer[Any]):
     caveat = serializers.CharField()
     unit = serializers.CharField()
     channels = serializers.ListField(child=serializers.CharField())
-
-
-class GroupSerializer(serializers.Serializer[Any]):
-    first = serializers.ListField(
-        child=OwnedField(Analysis),
-        max_length=MOST_IN_A_GROUP,
-        help_text="The group's analyses.",
-        error_messages={"required": "Choose the group's recordings."},
-    )
-    second = serializers.ListField(
-        child=OwnedField(Analysis),
-        max_length=MOST_IN_A_GROUP,
-        default=list,
-        help_text="Of the same people in another recording condition.",
-    )
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        subjects = [each.subject for each in (*attrs["first"], *attrs["second"])]
-        if len(set(subjects)) < len(subjects):
-            raise serializers.ValidationError({"first": "Choose each recording only once."})
-        return attrs
 
 
 def _electrode(default: str) -> serializers.ChoiceField:

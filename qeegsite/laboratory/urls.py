@@ -8,9 +8,7 @@ router.register("montages", api.MontageViewSet, "api-montage")
 
 urlpatterns = [
     path("montages/", views.montages, name="montages"),
-    path("montages/group/", views.group, name="group"),
     path("montages/planner/", views.plan, name="planner"),
-    path("api/v1/consistency/", api.GroupView.as_view(), name="api-consistency"),
     path("api/v1/planner/", api.PlanView.as_view(), name="api-planner"),
     path("api/v1/", include(router.urls)),
 ]

@@ -2,21 +2,15 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
-from analysis import InputError
 from analysis.head.places import PLACES
 from analysis.montages.catalogue import MONTAGES
 from analysis.montages.laboratory.grounding import GROUNDS
 from frontend.laboratory import planner
-from frontend.laboratory.references import PROFILE_TITLES
 from qeegsite.accounts.access import owned
-from qeegsite.audit.models import Action
-from qeegsite.audit.recording import audited_as
-from qeegsite.jobs.models import Status
 from qeegsite.laboratory import serializers, work
 from qeegsite.laboratory.models import SavedMontage
-from qeegsite.studies.models import Analysis, current
 
 _QUANTITIES = {
     "mains_v": "Mains (V)",
@@ -41,33 +35,6 @@ def _faults(errors: Any) -> list[str]:
         f"{_QUANTITIES[n]}: {e[0]}" if n in _QUANTITIES else str(next(iter(e)))
         for n, e in errors.items()
     ]
-
-
-@require_http_methods(["GET", "HEAD", "POST"])
-def group(request: HttpRequest) -> HttpResponse:
-    done = owned(request, Analysis).filter(status=Status.DONE).select_related("recording__patient")
-    newest = current(done[: 2 * serializers.MOST_IN_A_GROUP])[::-1]
-    context: dict[str, Any] = {
-        "analyses": sorted(newest, key=lambda each: each.recording.patient.identifier),
-        "first": request.POST.getlist("first"),
-        "second": request.POST.getlist("second"),
-    }
-    if request.method == "POST":
-        checker = serializers.GroupSerializer(data=request.POST, context={"request": request})
-        try:
-            if checker.is_valid():
-                context["found"] = _titled(work.group(request, **checker.validated_data))
-            context["faults"] = _faults(checker.errors)
-        except InputError as error:
-            context["faults"] = [error.message]
-    return audited_as(Action.READ, render(request, "laboratory/group.html", context))
-
-
-def _titled(found: dict[str, Any]) -> dict[str, Any]:
-    for row in (*found["references"], *found["conditions"]):
-        row["title"] = MONTAGES[row["reference"]].title
-        row["profile_title"] = PROFILE_TITLES.get(row.get("profile"))
-    return found
 
 
 @require_safe

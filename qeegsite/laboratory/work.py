@@ -14,17 +14,6 @@ from analysis.montages.laboratory.grounding import (
     virtual_ground,
 )
 from frontend.laboratory.planner import POLAR_DEG
-from normdb.results.groups import group_consistency
-from qeegsite.accounts.access import AnyRequest, touch
-from qeegsite.studies.models import Analysis
-from qeegsite.studies.outputs import alpha_of
-
-
-def group(request: AnyRequest, first: list[Analysis], second: list[Analysis]) -> dict[str, Any]:
-    visits = (
-        [(a.patient_pk, alpha_of(touch(request, a))) for a in each] for each in (first, second)
-    )
-    return group_consistency(*visits)
 
 
 def plan(set_up: SetUp, interference: Interference) -> dict[str, Any]:

@@ -115,3 +115,5 @@ class Saving(Job):
     """Makes a finished training's chunks into a recording and a reward history."""
 
     training = models.OneToOneField(Training, on_delete=models.CASCADE, related_name="saving")
+
+    WORK = "qeegsite.live.saving.save"

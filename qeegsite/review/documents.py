@@ -22,7 +22,7 @@ from qeegsite.review import judging
 from qeegsite.review.models import TEXTS, Report, Signature
 from qeegsite.studies import outputs
 from qeegsite.studies.models import Analysis
-from qeegsite.workstation.serializers import filters_of
+from qeegsite.studies.windows import filters_of
 
 
 def as_download(pdf: bytes, named_for: UUID, *, signed: bool, kind: str = "qeeg") -> HttpResponse:

@@ -17,7 +17,7 @@ from qeegsite.http.api import Conflict
 from qeegsite.review.models import TEXTS, Comment, Event, Report, Step
 from qeegsite.studies.models import Analysis, Recording, Standing, lock_patient
 from qeegsite.studies.outputs import result_of
-from qeegsite.workstation.pairs import require_comparable
+from qeegsite.studies.pairs import require_comparable
 
 MOST_EXCERPTS = 12
 

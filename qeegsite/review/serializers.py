@@ -20,7 +20,7 @@ from qeegsite.review.models import (
     Verdict,
 )
 from qeegsite.studies.models import Analysis
-from qeegsite.workstation.serializers import WindowQuerySerializer
+from qeegsite.studies.windows import WindowQuerySerializer
 
 LONGEST_TEXT = 40_000
 LONGEST_NOTE = 4000

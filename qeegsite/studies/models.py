@@ -11,7 +11,6 @@ from django.utils import timezone
 from qeegsite.accounts.models import Owned
 from qeegsite.jobs.models import Job, Status
 from qeegsite.norms.models import StoredNormSet
-from qeegsite.webhooks.models import Kind, announce
 
 DAYS_A_YEAR = 365.25
 
@@ -179,6 +178,8 @@ class Analysis(Job):
     signed_day = models.DateField(null=True)  # its recording's, when it was last signed
     changed_at = models.DateTimeField(default=timezone.now)  # in anything that its report shows
 
+    WORK = "qeegsite.studies.pipeline.analyse"
+    AFTERWARDS = "qeegsite.studies.settling.after_analysis"
     SHARED_THROUGH = tuple(
         f"{reports}__referrals__membership"
         for reports in ("reports", "later_reports", "companion_reports")
@@ -208,18 +209,6 @@ class Analysis(Job):
 
     def lock_owner(self) -> None:
         Patient.objects.select_for_update(of=["self"]).filter(recordings=self.recording_id).first()
-
-    def on_finished(self) -> None:
-        if self.status == Status.FAILED:
-            Analysis.objects.filter(pk=self.pk).update(outputs={})  # any first maps
-        restate(self.recording)
-        changed = models.Q(pk=self.pk)
-        if visit_id := self.recording.visit_id:  # whose other state gets its reactivity from this
-            changed |= models.Q(recording__visit=visit_id, standing=Standing.PRELIMINARY)
-        Analysis.objects.filter(changed).update(changed_at=timezone.now())
-        event = Kind.ANALYSIS_DONE if self.status == Status.DONE else Kind.ANALYSIS_FAILED
-        ids = {"analysis": self.pk, "recording": self.recording_id, "patient": self.patient_pk}
-        announce(self.clinic_id, event, visit=self.recording.visit_id, **ids)
 
     @property
     def patient_pk(self) -> uuid.UUID:

@@ -11,15 +11,14 @@ import orjson
 from analysis.notices import Notice
 from analysis.readers.markers import EYES
 from analysis.recording import Marker
-from frontend.result.glance import glance
-from frontend.result.summary import summary_tables
-from frontend.traces.events import to_review
-from frontend.traces.film import Film
-from frontend.traces.windows import Traces
+from normdb.results.film import Film
+from normdb.results.glance import glance
 from normdb.results.packing import pack, to_json, unpack
 from normdb.results.reactivity import Reactivity, alpha_reactivity, state_in_doubt
 from normdb.results.result import Result, with_arrays
-from normdb.results.robustness import telling_rows
+from normdb.results.robustness import SUMMARY_MEASURES, telling_rows
+from normdb.results.table import Table
+from normdb.results.traces import Traces
 from qeegsite import storage
 from qeegsite.http.api import Conflict
 from qeegsite.jobs.models import Status
@@ -40,21 +39,23 @@ def save(folder: str, result: Result, markers: Sequence[Marker]) -> dict[str, An
         "films": series.put_films(folder, result.courses, result.recording["duration_s"]),
         "montage": result.montage,
         "marked_eyes": [each for each in EYES if each in result.recording["marked_states"]],
-        "scored_rows": {
-            table.measure: telling_rows(table) for table in summary_tables(result) if table.norm
-        },
+        "scored_rows": {table.measure: telling_rows(table) for table in _scored(result)},
         "scored_bands": _scored_bands(result),
         "glance": glance(result),
         "events": len(result.events or ()),
-        "events_to_review": to_review(result),
+        "events_to_review": result.has_events_to_review,
         "state_in_doubt": state_in_doubt(result),
         "clean_s": result.quality["clean_s"],
         "warnings": sum(notice.level == "warning" for notice in result.notices),
     }
 
 
+def _scored(result: Result) -> list[Table]:
+    return [table for name in SUMMARY_MEASURES if (table := result.best("fft", name)).norm]
+
+
 def _scored_bands(result: Result) -> dict[str, list[str]]:
-    return {t.measure: [band.name for band in t.bands] for t in summary_tables(result) if t.norm}
+    return {t.measure: [band.name for band in t.bands] for t in _scored(result)}
 
 
 def _outputs(analysis: Analysis) -> dict[str, Any]:

@@ -9,8 +9,8 @@ from typing import Any
 from analysis import Answers, Recording, read_recording
 from analysis.measures.phase_reset import USUAL_THRESHOLD
 from analysis.scalp import Scalp
-from frontend.traces.windows import Traces
 from normdb import Result, assess
+from normdb.results.traces import Traces
 from qeegsite.jobs.models import Progress
 from qeegsite.norms.library import open_set
 from qeegsite.studies import eye_states, outputs, series

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from analysis.arrays import Array
-from frontend.traces.film import Film
-from frontend.traces.windows import Traces
+from normdb.results.film import Film
 from normdb.results.makings import Makings
 from normdb.results.packing import pack, unpack
 from normdb.results.result import Course
+from normdb.results.traces import Traces
 from qeegsite import storage
 
 Stored = dict[str, Any]

@@ -25,8 +25,8 @@ from qeegsite.review.serializers import ReportSerializer
 from qeegsite.studies.filing import redate
 from qeegsite.studies.models import Visit
 from qeegsite.studies.outputs import checked_result
+from qeegsite.studies.pairs import state_by_state
 from qeegsite.visits import serializers, worklist
-from qeegsite.workstation.pairs import state_by_state
 
 _VISIT = {200: serializers.VisitSerializer, **REFUSED}
 

@@ -9,13 +9,13 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from analysis import InputError
-from frontend.result import glance
+from frontend.result.thumbnail import thumbnail
 from qeegsite.accounts.access import Ability, actor_of, actors_of, fetch, owned
 from qeegsite.patients import records, searching
 from qeegsite.studies import outputs
 from qeegsite.studies.models import Patient, Visit
+from qeegsite.studies.pairs import state_by_state
 from qeegsite.visits import worklist
-from qeegsite.workstation.pairs import state_by_state
 
 VISITS_A_PAGE = 30
 
@@ -51,7 +51,7 @@ def row(visit: Visit) -> dict[str, Any]:
         "stage": worklist.Stage(vars(visit)["stage"]),
         "simulated": all(each.upload.simulated for each in visit.recordings.all()),
         "states": [(each, glances.get(eyes)) for eyes, each in visit.latest.items()],
-        "map": glance.thumbnail(glances),
+        "map": thumbnail(glances),
     }
 
 

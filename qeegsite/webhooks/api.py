@@ -12,8 +12,8 @@ from qeegsite.accounts.access import Ability, clinic_of, owned, touch
 from qeegsite.accounts.viewsets import OwnedViewSet
 from qeegsite.http.api import Conflict, as_invalid, valid
 from qeegsite.http.lists import ByCreation
+from qeegsite.outbound.targets import target_of
 from qeegsite.webhooks.models import Delivery, DeliveryStatus, Kind, Webhook
-from qeegsite.webhooks.targets import target_of
 
 MOST_WEBHOOKS = 10
 

@@ -12,9 +12,9 @@ from django.utils import timezone
 from standardwebhooks.webhooks import Webhook as Signer
 
 from analysis.errors import InputError
-from qeegsite.webhooks import transport
+from qeegsite.outbound import transport
+from qeegsite.outbound.targets import target_of
 from qeegsite.webhooks.models import Delivery, DeliveryStatus
-from qeegsite.webhooks.targets import target_of
 
 PAUSES_S = (5, 60, 300, 1800, 2 * 3600, 5 * 3600, 10 * 3600, 24 * 3600)
 _CLAIMED_FOR = timedelta(minutes=2)  # after which one that a dead process held is due again

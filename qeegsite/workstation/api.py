@@ -22,8 +22,9 @@ from qeegsite.http.api import REFUSED, download, valid
 from qeegsite.review import judging
 from qeegsite.studies import outputs
 from qeegsite.studies.models import Analysis
+from qeegsite.studies.pairs import require_comparable
+from qeegsite.studies.windows import filters_of
 from qeegsite.workstation import serializers
-from qeegsite.workstation.pairs import require_comparable
 
 
 class ReadingViewSet(OwnedViewSet):
@@ -43,7 +44,7 @@ class ReadingViewSet(OwnedViewSet):
             query["duration_s"],
             query.get("montage") or result.montage,
             result,
-            serializers.filters_of(query),
+            filters_of(query),
         )
         return Response(
             {

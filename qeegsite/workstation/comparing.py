@@ -21,7 +21,7 @@ from qeegsite.accounts.access import Ability, actor_of, reachable
 from qeegsite.review.models import Report
 from qeegsite.studies import outputs
 from qeegsite.studies.models import Analysis
-from qeegsite.workstation.pairs import require_comparable, state_by_state
+from qeegsite.studies.pairs import require_comparable, state_by_state
 from qeegsite.workstation.parts import done
 
 

@@ -19,14 +19,14 @@ from frontend.maps.grid import MEASURES, grid
 from frontend.maps.spectra import spectra
 from frontend.result import caveats
 from frontend.traces import viewer
-from frontend.traces.events import to_review
 from frontend.traces.spectrogram import pictured, spectrogram_of
 from qeegsite.accounts.access import fetch
 from qeegsite.jobs.models import Status
 from qeegsite.jobs.waiting import wait_for_end
 from qeegsite.studies import outputs
 from qeegsite.studies.models import Analysis
-from qeegsite.workstation.serializers import FilmQuerySerializer, TracesQuerySerializer, filters_of
+from qeegsite.studies.windows import filters_of
+from qeegsite.workstation.serializers import FilmQuerySerializer, TracesQuerySerializer
 
 
 def done(request: HttpRequest, analysis_id: UUID) -> Analysis:
@@ -60,7 +60,7 @@ def first_maps(request: HttpRequest, analysis_id: UUID) -> HttpResponse:
         "caveats": caveats.content(result),
         "banner": wording.banner(result),
         "montage": montage_named(view.montage or result.montage),
-        "events_to_review": to_review(result),
+        "events_to_review": result.has_events_to_review,
         "suffix": "-first",
     }
     template = "workstation/_power_maps.html" if brief else "workstation/_first_maps.html"

@@ -8,7 +8,8 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from analysis.readers.markers import EYES
-from frontend.result import caveats, description, glance
+from frontend.result import caveats, description
+from normdb.results import glance
 from qeegsite.accounts.access import Ability, actor_of
 from qeegsite.jobs.models import Status
 from qeegsite.review.models import Report, ReportStatus

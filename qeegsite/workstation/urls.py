@@ -1,7 +1,7 @@
 from django.urls import include, path
 from rest_framework.routers import SimpleRouter
 
-from qeegsite.workstation import api, comparing, parts, views
+from qeegsite.workstation import api, comparing, groups, parts, views
 
 router = SimpleRouter(use_regex_path=False)
 router.register("analyses", api.ReadingViewSet, "api-reading")
@@ -26,5 +26,7 @@ urlpatterns = [
         comparing.comparison_figures,
         name="comparison-figures",
     ),
+    path("montages/group/", groups.group, name="group"),
+    path("api/v1/consistency/", groups.GroupView.as_view(), name="api-consistency"),
     path("api/v1/", include(router.urls)),
 ]

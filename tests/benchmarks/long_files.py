@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from analysis import read_recording, simulate_eeg
-from frontend.traces.windows import Traces
 from normdb import assess
+from normdb.results.traces import Traces
 from tests.support.edf_files import LINKED_LABELS, edf_bytes
 
 

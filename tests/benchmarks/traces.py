@@ -12,8 +12,8 @@ import numpy as np
 from analysis import simulate_eeg
 from frontend.traces.showing import finding_excerpt
 from frontend.traces.spectrogram import pictured, spectrogram_of
-from frontend.traces.windows import Traces
 from normdb import assess
+from normdb.results.traces import Traces
 
 
 def as_stored(traces, times):

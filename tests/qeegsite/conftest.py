@@ -14,10 +14,10 @@ from qeegsite.accounts.models import Clinic, Membership, User
 from qeegsite.confinement import processes
 from qeegsite.jobs.running import run
 from qeegsite.norms.library import load_shipped
+from qeegsite.outbound import targets
 from qeegsite.storage import keys_in, remove_folder
 from qeegsite.studies import intake, pipeline
 from qeegsite.studies.models import Analysis
-from qeegsite.webhooks import targets
 from tests.support.edf_files import resting_edf
 from tests.support.signals import resting
 from tests.support.visits import open_edf

@@ -13,7 +13,7 @@ from django.core.exceptions import ValidationError
 from analysis import InputError
 from qeegsite import mail
 from qeegsite.accounts.models import ApiClient, UsedAssertion, digest
-from qeegsite.webhooks import targets, transport
+from qeegsite.outbound import targets, transport
 
 ASSERTION_TYPE = "urn:ietf:params:oauth:client-assertion-type:jwt-bearer"
 ALGORITHMS = ("RS384", "ES384", "RS256", "ES256")

@@ -71,7 +71,7 @@ def write_outputs(recording: Recording, result: Result, options: Namespace) -> N
 
 def cover_for(recording: Recording, result: Result, options: Namespace) -> "Cover":
     from frontend.report.cover import Cover, illustrated
-    from frontend.traces.windows import Traces
+    from normdb.results.traces import Traces
 
     return illustrated(Cover(long_tables=options.tables), Traces.of(recording), result, {})
 

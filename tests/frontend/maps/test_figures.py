@@ -15,8 +15,8 @@ from frontend.maps.panels import View
 from frontend.maps.spectra import spectra
 from frontend.norms import norm_page
 from frontend.result import summary
-from frontend.traces.film import Film
 from normdb import load_norms
+from normdb.results.film import Film
 
 
 def pixels(url):

@@ -9,8 +9,8 @@ from analysis.notices import Notice
 from frontend.report import Cover, to_pdf
 from frontend.result.spreadsheet import as_text, to_csv
 from frontend.traces.excerpts import automatic_excerpts
-from frontend.traces.windows import Traces
 from normdb import assess
+from normdb.results.traces import Traces
 from tests.support.pdfs import words
 from tests.support.signals import cell, linked, resting
 

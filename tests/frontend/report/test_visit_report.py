@@ -7,9 +7,9 @@ from frontend.report import Cover, handout_pdf, to_pdf
 from frontend.report.cover import illustrated
 from frontend.report.handout import plain_words
 from frontend.report.typesetting import page_count
-from frontend.traces.windows import Traces
 from normdb import assess
 from normdb.results.findings.sentences import place
+from normdb.results.traces import Traces
 from tests.support.data import DATA
 from tests.support.pdfs import pages, words
 from tests.support.visits import both_results

@@ -5,7 +5,8 @@ import numpy as np
 from analysis.notices import Doubt, Notice
 from frontend.maps.grid import cells_of, grid
 from frontend.maps.panels import View
-from frontend.result import caveats, glance, summary
+from frontend.result import caveats, summary
+from normdb.results import glance
 
 
 def with_table(result, table, **changes):

@@ -8,7 +8,7 @@ from analysis.montages.catalogue import MONTAGES, montage_named
 from frontend.report.pictures import trace_svg
 from frontend.traces.chains import SIDES, arranged, brackets, side_of
 from frontend.traces.excerpts import excerpt
-from frontend.traces.windows import Traces
+from normdb.results.traces import Traces
 from tests.support.signals import plus, resting, sine
 
 

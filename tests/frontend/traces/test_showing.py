@@ -5,8 +5,8 @@ import pytest
 from analysis.preparation.cleaning.rejection import Rejection
 from frontend.traces.showing import finding_excerpt
 from frontend.traces.viewer import opening
-from frontend.traces.windows import Traces
 from normdb import assess
+from normdb.results.traces import Traces
 from tests.support.abnormal import FIELDS, time_of, with_rhythm
 from tests.support.signals import resting
 

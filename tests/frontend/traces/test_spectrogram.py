@@ -7,7 +7,7 @@ from PIL import Image
 
 from analysis import SITES
 from frontend.traces.spectrogram import MOST_COLUMNS, pictured, spectrogram_of
-from frontend.traces.windows import Traces
+from normdb.results.traces import Traces
 from tests.support.signals import noise, sine
 
 

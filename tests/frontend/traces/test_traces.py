@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from analysis import SITES, Cleaning
-from frontend.traces.film import Film
-from frontend.traces.windows import Filters, Traces
 from normdb import assess
+from normdb.results.film import Film
+from normdb.results.traces import Filters, Traces
 from tests.support.signals import linked, noise, sine
 
 

@@ -8,8 +8,8 @@ from analysis.head.places import TEN_TEN
 from analysis.montages.catalogue import MONTAGES, derive
 from analysis.simulation import patch_field
 from analysis.sources.montages import SOURCES
-from frontend.traces.windows import Traces
 from normdb import assess, load_norms
+from normdb.results.traces import Traces
 from tests.support.edf_files import edf_bytes
 from tests.support.signals import cell, codes, noise, plus, resting, sine, standard
 

@@ -12,7 +12,7 @@ from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from django.test import Client
 
 from qeegsite.accounts.authentication.smart import ASSERTION_TYPE
-from qeegsite.webhooks import targets, transport
+from qeegsite.outbound import targets, transport
 from tests.qeegsite.conftest import code, post
 
 KEYS = {

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from analysis import Cleaning, Edit, read_recording
-from frontend.traces.film import Film
 from normdb import assess
+from normdb.results.film import Film
 from normdb.results.packing import to_json
 from qeegsite.jobs.models import Status
 from qeegsite.studies import outputs, pipeline

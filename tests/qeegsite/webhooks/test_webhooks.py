@@ -7,8 +7,9 @@ from django.utils import timezone
 from standardwebhooks import Webhook
 
 from qeegsite.jobs.leases import failure, finish
+from qeegsite.outbound import targets, transport
 from qeegsite.studies.models import Analysis
-from qeegsite.webhooks import delivery, targets, transport
+from qeegsite.webhooks import delivery
 from qeegsite.webhooks.models import Delivery, Kind
 from tests.qeegsite import conftest
 from tests.qeegsite.conftest import post, send, sign

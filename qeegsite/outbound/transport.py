@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from importlib.metadata import version
 
-from qeegsite.webhooks.targets import Target
+from qeegsite.outbound.targets import Target
 
 TIMEOUT_S = 15
 _NAMED = {"User-Agent": f"OpenqEEG/{version('open-qeeg')}"}  # firewalls refuse a request without

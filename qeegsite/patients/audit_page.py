@@ -1,3 +1,5 @@
+"""The page of the audit log, which names the patients that its entries are about."""
+
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render

@@ -1,3 +1,5 @@
+"""The pages of norm sets, with the builds and checks of each."""
+
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
