@@ -39,7 +39,7 @@ MOST_REMOVED = {
     Origin.EYE: (0.65, 0.6),
     Origin.MUSCLE: (0.45, 0.3),
     Origin.HEART: (0.9, 0.9),
-    Origin.EQUIPMENT: (0.9, 0.9),
+    Origin.EQUIPMENT: (0.97, 0.9),
 }
 CONNECTIVITY = (
     "coherence",
