@@ -13,7 +13,9 @@ from analysis.readers.labels import MASTOIDS
 from analysis.readers.markers import MEANINGS
 from normdb.norms.subject import SEXES
 
+RATE_IS_ASKED = ("Text", "OpenBCI", "XDF", "Enobio")  # every other format states its own
 CHOICES = {
+    "rate_is_asked": RATE_IS_ASKED,
     "references": {name: title for name, title in REFERENCES.items() if name != UNKNOWN},
     "units": {"uV": "µV", "mV": "mV", "V": "V", "nV": "nV"},
     "strictnesses": {name: name.capitalize() for name in STRICTNESS},

@@ -74,6 +74,7 @@ MIDDLEWARE = [
     "qeegsite.accounts.authentication.sessions.guard_sessions",
     "qeegsite.audit.recording.record_requests",
     "qeegsite.http.cautions.Cautions",
+    "qeegsite.accounts.access.Deletions",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ROOT_URLCONF = "qeegsite.urls"
@@ -238,7 +239,7 @@ SPECTACULAR_SETTINGS = {
         "SiteEnum": "analysis.head.sites.SITES",
         "CorrectionKeyEnum": "qeegsite.studies.options.REMOVAL_KEYS",
         "ReportStatusEnum": "qeegsite.review.models.ReportStatus",
-        "VisitStageEnum": "qeegsite.visits.worklist.Stage",
+        "VisitStageEnum": "qeegsite.studies.models.Stage",
         "TrainingStatusEnum": "qeegsite.live.models.TrainingStatus",
         "DeliveryStatusEnum": "qeegsite.webhooks.models.DeliveryStatus",
         "WebhookEventEnum": "qeegsite.webhooks.models.Kind",

@@ -81,11 +81,13 @@ def require_up_to_date() -> None:
 
 
 def bring_up_to_date() -> None:
-    """Migrate the database and load the shipped norms. Both do nothing if already done."""
+    """Migrate the database and load the shipped norms. Nothing is done twice."""
     start_service()
     from qeegsite.norms.library import load_shipped
+    from qeegsite.review.upgrading import take_over_visits
 
     if pending_migrations():
         call_command("migrate", verbosity=0)
     call_command("createcachetable", verbosity=0)
     load_shipped()
+    take_over_visits()

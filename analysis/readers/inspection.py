@@ -63,6 +63,7 @@ def describe(source: Source, answers: Answers) -> dict[str, Any]:
         "markers": marker_kinds(markers),
         "sha256": fingerprint(source.files),
         "header_age_years": source.age_years,
+        "header_day": source.day and source.day.isoformat(),
         "notices": [notice.to_dict() for notice in notices],
         "obstacle": obstacle and {"code": obstacle.code, "message": obstacle.message},
     }

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from analysis.arrays import Array
@@ -42,8 +43,9 @@ class Source:
     gaps_s: tuple[float, ...] = ()
     markers: tuple[Marker, ...] = ()
     notices: tuple[Notice, ...] = ()
-    # From the header's dates, which are often placeholders: a suggestion for a form, no more.
+    # From the header's dates, which are often placeholders: suggestions for a form, no more.
     age_years: float | None = None
+    day: date | None = None
     # The narrowest that the header states for a scalp site. It may be wrong.
     passband_hz: tuple[float, float] = (0, float("inf"))
 

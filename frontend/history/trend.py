@@ -21,6 +21,7 @@ from normdb.results.table import Table
 TREND_MEASURES = {
     name: MEASURES[name].title for name in COMPARED_MEASURES if not MEASURES[name].pairwise
 }
+_OF_THE_RECORD = ("age_differs", "out_of_date", "facts_disagree", "replayed", "withdrawn")
 _STYLES = {"closed": ("circle", "solid"), "open": ("circle-open", "dot")}
 
 
@@ -55,6 +56,7 @@ def _point(visit: Point, table: Table | None, bands: list[Band], site: str) -> d
     # A visit may have been analysed without the sub-bands that the others have.
     value, z = np.full((2, len(bands)), np.nan)
     unreliable = np.zeros(len(bands), bool)
+    cautions = [each.message for each in visit.result.notices if each.code in _OF_THE_RECORD]
     if table:
         held = [band in table.bands for band in bands]
         cells = [table.bands.index(b) for b in bands if b in table.bands], table.sites.index(site)
@@ -70,7 +72,8 @@ def _point(visit: Point, table: Table | None, bands: list[Band], site: str) -> d
         "norm": table.norm_name if table else "",
         "value": plain(significant(value, 4)),
         "z": plain(z),
-        "unreliable": unreliable.tolist(),
+        "unreliable": (unreliable | bool(cautions)).tolist(),
+        "cautions": cautions,
     }
 
 
@@ -88,7 +91,12 @@ def trend_notes(found: dict[str, Any]) -> list[str]:
             set(visit["value"]) == {None} for visit in visits
         ),
     }
-    return [note for note, applies in notes.items() if applies]
+    cautions = (
+        f"{wording.day(date.fromisoformat(v['day']))}, eyes {v['eyes']}: {each}"
+        for v in visits
+        for each in v["cautions"]
+    )
+    return [*cautions, *(note for note, applies in notes.items() if applies)]
 
 
 def trend_figure(found: dict[str, Any], row: int, *, raw: bool) -> Figure:

@@ -11,9 +11,13 @@ from normdb.results.result import Result
 from normdb.results.table import FEWEST_CLEAN_S
 
 _MOST_NAMED = 4
+_CAN_SPOIL_ALL = (
+    *("asleep", "age_differs", "age_outside_norms", "swapped_electrodes"),
+    *("out_of_date", "facts_disagree", "replayed", "withdrawn"),
+)
 # Any other code reads well enough as it is.
 _NAMES = {
-    "age_differs": "the age does not match the dates",
+    "age_differs": "the age does not match the record",
     "age_gap_in_norms": "the norms have nobody of this age",
     "age_outside_norms": "the age is outside the norms",
     "asleep": "signs of sleep",
@@ -24,6 +28,7 @@ _NAMES = {
     "eye_movement_throughout": "eye movement",
     "eye_state_marked_otherwise": "the file marks the other eye state",
     "eye_state_mismatch": "the eye state is in doubt",
+    "facts_disagree": "the record disagrees with itself",
     "high_pass_filter": "a high-pass filter",
     "high_pass_misstated": "the stated filter does not fit",
     "high_pass_suspected": "perhaps a high-pass filter",
@@ -37,15 +42,18 @@ _NAMES = {
     "narrowband_interference": "equipment lines",
     "not_like_eeg": "the signal is not like EEG",
     "not_screened": "not screened for events",
+    "out_of_date": "this result is out of date",
     "rate_differs": "the sampling rate is in doubt",
     "reference_contradicted": "the reference is in doubt",
     "reference_doubtful": "the reference is in doubt",
     "reference_unknown": "an unknown reference",
+    "replayed": "a replayed file",
     "site_changed": "the signal changes part of the way through",
     "sites_missing": "missing sites",
     "slowing_comes_and_goes": "slow waves that come and go",
     "swapped_electrodes": "perhaps swapped leads",
     "too_little_data": "too little clean EEG",
+    "withdrawn": "the recording was withdrawn",
 }
 
 
@@ -57,7 +65,7 @@ def _name(notice: Notice) -> str:
 
 def _reach(result: Result, notice: Notice) -> float:
     """The share of the power maps that it makes unreliable. What can spoil all counts as all."""
-    if notice.code in ("asleep", "age_differs", "age_outside_norms", "swapped_electrodes"):
+    if notice.code in _CAN_SPOIL_ALL:
         return 1
     tables = [result.table("fft", measure) for measure in MAP_MEASURES[:2]]
     return float(np.mean([np.mean(each.doubts.get(notice.code, 0)) for each in tables]))

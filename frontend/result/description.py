@@ -22,7 +22,7 @@ def reactivity(found: Reactivity | None) -> str:
     )
 
 
-def _state(result: Result, verdicts: Mapping[str, str]) -> str:
+def _state(result: Result, verdicts: Mapping[str, str]) -> list[str]:
     groups = [g for g in events.content(result, verdicts)["groups"] if not g["dismissed"]]
     said = summary.content(result, View.at_first(result).montage)
     sentences = (
@@ -37,11 +37,12 @@ def _state(result: Result, verdicts: Mapping[str, str]) -> str:
         said["rhythm"],
         *said["extremes"],
     )
-    return " ".join(filter(None, sentences))
+    return list(filter(None, sentences))
 
 
-def description(
+def statements(
     states: Sequence[tuple[Result, Mapping[str, str]]], found: Reactivity | None
-) -> str:
-    """A paragraph for each result, which comes with its reader's verdicts on events."""
-    return "\n\n".join(filter(None, (*(_state(*each) for each in states), reactivity(found))))
+) -> dict[str, list[str]]:
+    """By topic, a paragraph's sentences. Each result comes with its reader's verdicts on events."""
+    said = {result.subject["eyes"]: _state(result, verdicts) for result, verdicts in states}
+    return said | ({"reactivity": [reactivity(found)]} if found else {})

@@ -1,7 +1,7 @@
 """What the pages, the report and the command show of the screen for events."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from normdb.results.traces import Traces
 Verdicts = Mapping[str, str]
 
 NONE_LISTED = "The screen listed no event."
+_NO_LONGER_FOUND = "It was confirmed in an earlier analysis. This one does not list it by itself."
 MOST_PICTURED = 4
 SAME_EVENT_S = 0.2
 _THUMBNAIL_CHANNELS = 6
@@ -64,9 +65,12 @@ def content(result: Result, verdicts: Verdicts) -> dict[str, Any]:
                 "extent": f"{group.extent[0].upper()}{group.extent[1:]}.",
                 "doubtful": group.example.doubtful,
                 "look_alikes": group.look_alikes,
-                "treatment": treatment(group.events, rejected=result.options["reject"]),
+                "treatment": _NO_LONGER_FOUND
+                if isinstance(group.example, Confirmed)
+                else treatment(group.events, rejected=result.options["reject"]),
                 "standing": _standing(group, verdicts),
                 "dismissed": _is_dismissed(group, verdicts),
+                "confirmed": sum(verdicts.get(each.key) == "confirmed" for each in group.events),
                 "keys": [each.key for each in group.events],
                 "example": _example(group, verdicts).key,
                 "at_s": _example(group, verdicts).start_s,
@@ -137,11 +141,37 @@ def _sizes_uv(page: Excerpt, event: Event) -> Any:
     return np.where(own, sizes, np.minimum(sizes, 0.9 * sizes[own].min(initial=sizes.max())))
 
 
-def verdicts_for(result: Result, judged: Sequence[Mapping[str, Any]]) -> dict[str, str]:
+@dataclass(frozen=True, kw_only=True)
+class Confirmed(Event):
+    """One that a reader confirmed in another analysis of the recording, and that this one lacks."""
+
+
+def is_same(event: Event, decision: Mapping[str, Any], result: Result) -> bool:
     """Another analysis of the recording may place the same event a moment earlier or later."""
-    return {
-        event.key: each["verdict"]
-        for event in result.events or ()
-        for each in judged
-        if each["kind"] == event.kind and abs(each["start_s"] - event.start_s) <= SAME_EVENT_S
-    }
+    start_s = decision["start_s"] * _stretch(decision, result)
+    return bool(decision["kind"] == event.kind and abs(start_s - event.start_s) <= SAME_EVENT_S)
+
+
+def _stretch(decision: Mapping[str, Any], result: Result) -> float:
+    """Times move if the sampling rate has been corrected since."""
+    rate_hz = result.recording["sampling_rate_hz"]
+    return float((decision.get("event") or {}).get("sampling_rate_hz", rate_hz) / rate_hz)
+
+
+def judged(result: Result, decisions: Sequence[Mapping[str, Any]]) -> tuple[Result, dict[str, str]]:
+    """Return the result with every confirmed event among its own, and the verdicts by key."""
+    events = list(result.events or ())
+    after = max((each.group for each in events), default=0)
+    for each in decisions:
+        is_kept = each["verdict"] == "confirmed" and each.get("event")
+        if is_kept and not any(is_same(event, each, result) for event in events):
+            stored = {k: v for k, v in each["event"].items() if k != "sampling_rate_hz"}
+            stored |= {end: stored[end] * _stretch(each, result) for end in ("start_s", "stop_s")}
+            stored |= {"doubtful": False, "group": after + stored["group"]}
+            events.append(Confirmed.from_dict(stored))
+    if len(events) > len(result.events or ()):
+        result = replace(result, events=tuple(sorted(events, key=lambda each: each.start_s)))
+    pairs = (
+        (event, each) for event in events for each in decisions if is_same(event, each, result)
+    )
+    return result, {event.key: each["verdict"] for event, each in pairs}

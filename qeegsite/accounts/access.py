@@ -1,16 +1,21 @@
 """Whose request this is, and what it may reach. Every owned object is fetched through here."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from typing import Any, TypeVar
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import DatabaseError
 from django.db.models import Q, QuerySet
-from django.http import Http404, HttpRequest
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils.deprecation import MiddlewareMixin
 from rest_framework.request import Request
 
 from qeegsite.accounts.models import ApiClient, Clinic, Membership, Owned, Role, User
+from qeegsite.http.failures import not_found
 
 OwnedT = TypeVar("OwnedT", bound=Owned)
 AnyRequest = HttpRequest | Request
@@ -125,6 +130,27 @@ def touch(request: AnyRequest, row: OwnedT) -> OwnedT:
     return row
 
 
+def rests_on(request: AnyRequest, rows: Iterable[Owned]) -> None:
+    _kept(request).setdefault("rows", []).extend((type(each), each.pk) for each in rows)
+
+
+def deleted_meanwhile(request: AnyRequest) -> Http404 | None:
+    """Return the answer for a request that failed because someone deleted what it was using."""
+    with suppress(DatabaseError):
+        for model, pk in _kept(request).get("rows", ()):
+            if not model._default_manager.filter(pk=pk).exists():
+                return Http404(f"This {model._meta.verbose_name} has just been deleted.")
+    return None
+
+
+class Deletions(MiddlewareMixin):
+    """Answers 404 instead of 500 in that case."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        gone = None if isinstance(error, Http404 | PermissionDenied) else deleted_meanwhile(request)
+        return not_found(request, gone) if gone else None
+
+
 def actors_of(request: AnyRequest) -> list[Actor]:
     """One for each of the caller's clinics. The first is the one in which they now act."""
     kept = _kept(request)
@@ -187,6 +213,7 @@ def fetch(request: AnyRequest, model: type[OwnedT], pk: object) -> OwnedT:
     if not found:
         raise Http404("There is nothing with this id.")
     actors_of(request).sort(key=lambda each: each.clinic.pk != found.clinic_id)
+    rests_on(request, [found])
     return touch(request, found)
 
 

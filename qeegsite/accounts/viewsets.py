@@ -7,10 +7,20 @@ from django.db.models import QuerySet
 from django_filters.rest_framework import FilterSet
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer, PrimaryKeyRelatedField, UUIDField
 from rest_framework.viewsets import GenericViewSet
 
-from qeegsite.accounts.access import Ability, actor_of, fetch, owned, require, touch
+from analysis import InputError
+from qeegsite.accounts.access import (
+    Ability,
+    actor_of,
+    deleted_meanwhile,
+    fetch,
+    owned,
+    require,
+    touch,
+)
 from qeegsite.accounts.models import Owned
 from qeegsite.confinement.processes import in_turn
 from qeegsite.http.api import TakesSubmitted
@@ -36,6 +46,11 @@ class OwnedViewSet(TakesSubmitted, GenericViewSet[Any]):
         super().initial(request, *arguments, **options)
         if self.action in self.reads_files:
             self._held.enter_context(in_turn(actor_of(request).clinic.pk))
+
+    def handle_exception(self, exc: Exception) -> Response:
+        """A file that vanishes while it is read would otherwise be called damaged."""
+        gone = deleted_meanwhile(self.request) if isinstance(exc, InputError) else None
+        return super().handle_exception(gone or exc)
 
     def check_permissions(self, request: Request) -> None:
         super().check_permissions(request)

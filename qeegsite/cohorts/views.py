@@ -10,24 +10,22 @@ from normdb.building.fitting import FEWEST_PEOPLE
 from qeegsite.accounts.access import Ability, owned, require
 from qeegsite.cohorts.models import CohortCheck, CohortJob, NormBuild
 from qeegsite.devices.models import Device
-from qeegsite.jobs.models import Status
-from qeegsite.studies.models import Analysis
+from qeegsite.studies.models import Visit
+from qeegsite.studies.records import standing_in
 
-_MOST_OFFERED = 900
+_MOST_OFFERED = 600  # visits
 
 
 @require_safe
 def new_build(request: HttpRequest) -> HttpResponse:
     require(request, Ability.MANAGE)
-    done = owned(request, Analysis).filter(status=Status.DONE, recording__upload__simulated=False)
-    newest: dict[tuple[UUID, str], Analysis] = {}
-    for each in done.select_related("recording__patient")[:_MOST_OFFERED]:
-        newest.setdefault((each.recording_id, each.options["eyes"]), each)
+    standing = standing_in(owned(request, Visit)[:_MOST_OFFERED])
+    real = [each for each in standing if not each.recording.upload.trial]
     devices = {str(each.pk): each.name for each in owned(request, Device) if each.response}
     return render(
         request,
         "cohorts/new_build.html",
-        {"analyses": newest.values(), "devices": devices, "fewest": FEWEST_PEOPLE},
+        {"analyses": real, "devices": devices, "fewest": FEWEST_PEOPLE},
     )
 
 

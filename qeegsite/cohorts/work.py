@@ -6,7 +6,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from analysis import Recording, read_recording
+from analysis import InputError, Recording, read_recording
 from normdb import Design, build_norms, dump_norms, open_cohort, validate_norms
 from normdb.building.builder import CohortError
 from normdb.building.cohorts.members import Cohort, Member
@@ -14,8 +14,9 @@ from normdb.norms.subject import Subject
 from qeegsite.cohorts.models import CohortCheck, CohortJob, NormBuild
 from qeegsite.jobs.models import Progress
 from qeegsite.norms.library import add_set, open_set, visible_to
+from qeegsite.studies.facts import FILTER, Options, settings_of
 from qeegsite.studies.models import Analysis, Upload
-from qeegsite.studies.options import FILTER, Options, answers_of, cleaning_of
+from qeegsite.studies.options import answers_of, cleaning_of
 from qeegsite.studies.uploads import local_files
 
 
@@ -76,7 +77,10 @@ def _measuring(progress: Progress, afterwards: str) -> Callable[[int, int], None
 
 
 def _member(analysis: Analysis) -> Member:
-    recording, options = analysis.recording, analysis.options
+    """With the facts on record, which may have been corrected since the analysis."""
+    recording = analysis.recording
+    eyes = analysis.eyes_on_record
+    options: Options = {**settings_of(analysis.options), **recording.facts_for(eyes), "eyes": eyes}
     return Member(
         name=f"{recording.patient.identifier}, eyes {options['eyes']}",
         person=str(recording.patient_id),
@@ -96,5 +100,7 @@ def _member(analysis: Analysis) -> Member:
 
 
 def _read(upload: Upload, options: Options) -> Recording:
+    if upload.trial == "Replayed":
+        raise InputError("replayed", "It is a replayed file, and need not be this person's EEG.")
     with local_files(upload) as files:
         return read_recording(files, answers_of(options))

@@ -37,7 +37,12 @@ def observation_ids(paper: Paper) -> list[str]:
         for measure in SUMMARY_MEASURES
         for row in outputs.get("scored_rows", {}).get(measure, ())
     ]
-    others = {"events.0": outputs.get("events"), "alpha-reactivity.0": _with_open_eyes(paper)}
+    has_events = outputs.get("events") or (
+        paper.analysis.recording.verdicts.all()
+        and outputs
+        and judging.judged(paper.analysis, paper.signature)[0].events
+    )
+    others = {"events.0": has_events, "alpha-reactivity.0": _with_open_eyes(paper)}
     return [f"{paper.id}.{each}" for each in (*bands, *filter(others.get, others))]
 
 
@@ -88,8 +93,8 @@ def _band(paper: Paper, measure: str, row: int) -> Json:
 
 def _events(paper: Paper) -> Json:
     """Each group in words, the most striking first, with the verdicts as they were signed."""
-    result = checked_result(paper.analysis)
-    *told, limits = events.lines(result, judging.verdicts(paper.analysis, paper.signature))
+    result, verdicts = judging.judged(paper.analysis, paper.signature)
+    *told, limits = events.lines(result, verdicts)
     return {
         "code": codes.concept("events"),
         "valueInteger": len(result.events or ()),

@@ -48,7 +48,7 @@ class Paper:
         return {
             "resourceType": resource_type,
             "id": str(resource_id or self.id),
-            "meta": meta | ({"security": [codes.TEST_DATA]} if recording.upload.simulated else {}),
+            "meta": meta | ({"security": [codes.TEST_DATA]} if recording.upload.trial else {}),
             "subject": {"reference": f"Patient/{recording.patient_id}"},
         }
 

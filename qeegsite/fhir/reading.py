@@ -72,5 +72,5 @@ def pdf_of(request: Request, row: Analysis | Report) -> bytes:
     if signature := paper_of(row).signature:
         return documents.signed_pdf(signature)
     if isinstance(row, Report):
-        return documents.typeset(row)
+        return documents.draft_pdf(row)
     return documents.pdf_of_analysis(request, row)[0]

@@ -7,6 +7,7 @@ from qeegsite.fhir.codes import Json, present
 from qeegsite.fhir.observations import observation_ids
 from qeegsite.fhir.papers import Paper
 from qeegsite.jobs.models import Status
+from qeegsite.review.following import share_a_place
 from qeegsite.studies.models import Patient, Standing, Visit
 
 PDF = "application/pdf"
@@ -37,7 +38,7 @@ def patient(row: Patient) -> Json:
 def encounter(visit: Visit) -> Json:
     """An undated one is only known to be no later than its upload."""
     day = visit.day.isoformat()
-    simulated = all(each.upload.simulated for each in visit.recordings.all())
+    simulated = all(each.upload.trial for each in visit.recordings.all())
     return present(
         {
             "resourceType": "Encounter",
@@ -83,14 +84,15 @@ def diagnostic_report(paper: Paper, base: str) -> Json:
 
 def _replaced(paper: Paper) -> list[Json]:
     """The earlier documents of the same EEG, if this is the one in force."""
-    analysis = paper.analysis
+    analysis, visit = paper.analysis, paper.analysis.recording.visit
     if paper.superseded or paper.kind == codes.COMPARISON:
         return []
     return [
         {"code": "replaces", "target": {"reference": f"DocumentReference/{each.pk}"}}
-        for each in analysis.recording.analyses.all()
+        for recording in (visit.recordings.all() if visit else [analysis.recording])
+        for each in recording.analyses.all()
         if each.standing in (Standing.REPLACED, Standing.WITHDRAWN)
-        and each.subject[1] in ("", analysis.subject[1])
+        and share_a_place(each, analysis)
     ]
 
 

@@ -1,7 +1,7 @@
 """What all API routes share: fields, and one shape of error."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -32,6 +32,28 @@ class Conflict(InputError):
 
 def stated(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value not in (None, "", [], {})}
+
+
+def require_as_it_was(data: dict[str, Any], now: Mapping[str, Any]) -> None:
+    """Take `was` out of a change, and refuse the change if someone else's came in between."""
+    for name, seen in (data.pop("was", None) or {}).items():
+        present = "" if now.get(name) is None else now[name]
+        texts = {f"{e:g}" if isinstance(e, float) else str(e or "") for e in (present, seen)}
+        if name in now and len(texts) > 1:
+            raise Conflict(
+                "edit_conflict",
+                f"Someone else has just changed this to “{present}”. Load the page again, and "
+                "then make your change if it is still needed.",
+                current={name: present},
+            )
+
+
+def was_field() -> serializers.DictField:
+    return serializers.DictField(
+        **OPTIONAL,
+        write_only=True,
+        help_text="Fields as you last read them. If one has changed since, this gives 409.",
+    )
 
 
 def checked(serializer: type[serializers.Serializer[Any]], request: Request) -> Any:

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db import transaction
 from django.http import HttpResponse
+from django.utils import timezone
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -21,12 +22,14 @@ from qeegsite.audit.recording import audited_as
 from qeegsite.http.api import Conflict, download, valid
 from qeegsite.http.lists import ByCreation
 from qeegsite.live import lifecycle, protocols, serializers
-from qeegsite.live.complaints import complaints_of
+from qeegsite.live.complaints import complaints_of, save_complaints
 from qeegsite.live.feed_tokens import MAY_FEED
-from qeegsite.live.models import ComplaintTable, Protocol, Training, TrainingStatus
+from qeegsite.live.models import Protocol, Training, TrainingStatus
 from qeegsite.live.saving import history_of
 from qeegsite.live.transport.sockets import IN_SCOPE
-from qeegsite.studies import intake
+from qeegsite.studies import identity
+from qeegsite.studies.correcting import require_age_on
+from qeegsite.studies.settling import changing
 
 _SOCKET = extend_schema(responses={426: OpenApiTypes.OBJECT})
 
@@ -91,10 +94,14 @@ class TrainingViewSet(
     def resting(self, request: Request) -> Response:
         """Open the recording of a resting EEG. It runs as a training does, and makes a visit."""
         data = valid(serializers.NewRestingSerializer, request)
-        facts = intake.Facts(patient=data["patient"], patient_name=data.get("patient_name", ""))
         plan = {name: data[name] for name in ("closed_s", "open_s")}
         with transaction.atomic():
-            patient = intake.patient_of(clinic_of(request), facts)
+            patient = identity.patient_of(clinic_of(request), data["patient"])
+            with changing(patient.pk):
+                identity.complete(patient, {"name": data.get("patient_name")})
+            require_age_on(
+                patient, timezone.localdate(None, patient.clinic.zone), data["age_years"]
+            )
             made = protocols.start_resting(patient, data["age_years"], data.get("device"), plan)
         return Response(self.get_serializer(touch(request, made)).data, 201)
 
@@ -156,6 +163,6 @@ class ComplaintsView(views.APIView):
 
     def put(self, request: Request) -> Response:
         clinic = require(request, Ability.WRITE).clinic
-        rows = valid(serializers.ComplaintTableSerializer, request)["rows"]
-        ComplaintTable.objects.update_or_create(clinic=clinic, defaults={"rows": rows})
+        sent = valid(serializers.ComplaintTableSerializer, request)
+        save_complaints(clinic, sent["rows"], sent.get("was"))
         return self.get(request)

@@ -2,8 +2,13 @@
 
 from typing import Any
 
+from django.db import transaction
+
 from qeegsite.accounts.models import Clinic
+from qeegsite.http.api import Conflict
 from qeegsite.live.models import ComplaintTable
+
+Rows = list[dict[str, Any]]
 
 STARTER_LABEL = (
     "The starter table is model-written from general neuroanatomy, and is not clinically "
@@ -36,3 +41,27 @@ def complaints_of(clinic: Clinic) -> dict[str, Any]:
     own = ComplaintTable.objects.filter(clinic=clinic).first()
     rows = own.rows if own else STARTER
     return {"rows": rows, "caution": STARTER_LABEL if any(row in STARTER for row in rows) else ""}
+
+
+@transaction.atomic
+def save_complaints(clinic: Clinic, rows: Rows, was: Rows | None) -> None:
+    tables = ComplaintTable.objects.select_for_update()
+    table, _ = tables.get_or_create(clinic=clinic, defaults={"rows": STARTER})
+    table.rows = rows if was in (None, table.rows) else _merged(was or [], table.rows, rows)
+    table.save(update_fields=["rows"])
+
+
+def _merged(*versions: Rows) -> Rows:
+    """Row by row, by the complaint's name."""
+    was, theirs, mine = ({row["complaint"]: row for row in each} for each in versions)
+    merged = []
+    for name in mine | theirs:
+        before, other, own = (each.get(name) for each in (was, theirs, mine))
+        if own not in (before, other) and other != before:
+            raise Conflict(
+                "edit_conflict",
+                f"Someone else has changed the row “{name}” too. Note your changes, and load the "
+                "page again.",
+            )
+        merged.append(other if own == before else own)
+    return list(filter(None, merged))

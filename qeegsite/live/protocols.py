@@ -16,7 +16,8 @@ from qeegsite.devices.models import Device
 from qeegsite.live.models import Protocol, Training
 from qeegsite.norms.library import open_set, sets_in_use, shipped_sets
 from qeegsite.studies import outputs, uploads
-from qeegsite.studies.models import DAYS_A_YEAR, Analysis, Patient
+from qeegsite.studies.facts import DAYS_A_YEAR
+from qeegsite.studies.models import Analysis, Patient
 from qeegsite.studies.options import answers_of, cleaning_of
 
 
@@ -94,7 +95,7 @@ def preview(protocol: Protocol, analysis: Analysis) -> dict[str, Any]:
 def start(
     protocol: Protocol, device: Device | None, plan: dict[str, Any] | None = None
 ) -> Training:
-    age_years = round(
+    age_years = protocol.patient.age_on(timezone.localdate()) or round(
         protocol.age_years + (timezone.now() - protocol.created_at).days / DAYS_A_YEAR, 2
     )
     key, title = norm_for(protocol, age_years)

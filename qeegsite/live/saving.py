@@ -19,13 +19,17 @@ from analysis.recording import Marker, require_long_enough
 from analysis.sources.montages import SOURCES
 from normdb.live.training import HISTORY, summarise
 from qeegsite import storage
+from qeegsite.http.api import stated
 from qeegsite.jobs.models import Progress
 from qeegsite.live.models import Saving, Training, TrainingStatus
 from qeegsite.live.transport import chunks
 from qeegsite.studies import intake, uploads
+from qeegsite.studies.correcting import set_state
+from qeegsite.studies.facts import Options
 from qeegsite.studies.models import Patient
 from qeegsite.studies.models import Recording as StoredRecording
-from qeegsite.studies.options import Options, without_defaults
+from qeegsite.studies.options import without_defaults
+from qeegsite.studies.settling import queue_analysis
 
 _SHORTEST_STATE_S = 10
 
@@ -108,19 +112,30 @@ def _recording(
     file = ContentFile(content, name=f"{'rest' if training.is_resting else 'training'}.{suffix}")
     day = timezone.localdate(training.created_at, training.clinic.zone)
     origin = {"device": "Replayed from a file"} if stream.get("replayed") else {}
-    facts = intake.Facts(patient=training.patient.identifier, recorded_on=day, acquisition=origin)
-    stored = uploads.store(training.clinic, [file], simulated=stream["simulated"])
+    stored = uploads.store(
+        training.clinic,
+        [file],
+        simulated=stream["simulated"],
+        replayed=bool(stream.get("replayed")),
+    )
     with uploads.discarded_on_error(stored) as upload:
         intake.check(upload, without_defaults(options))
         with transaction.atomic():
             # A patient who was deleted meanwhile must not be made anew.
-            if not Patient.objects.select_for_update().filter(pk=training.patient_id).first():
+            patients = Patient.objects.select_for_update(of=["self"])
+            if not (patient := patients.filter(trainings=training.pk).first()):
                 raise InputError("patient_deleted", "The patient was deleted.")
+            facts = intake.Facts(patient=patient.identifier, recorded_on=day, acquisition=origin)
+            # The patient's own facts may have been corrected since the session was set up.
+            known = {"age_years": patient.age_on(day), "sex": patient.sex}
+            options = options | {"sex": None} | stated(known)
             added = intake.add_recording(upload, options, facts, at_rest=training.is_resting)
             for eyes in more_eyes:
                 first = added.analysis
-                other = first.options | {"eyes": eyes}
-                intake.queue_analysis(added.recording, other, first.chosen_norm_sets)
+                set_state(added.recording, eyes, first.eyes, marks_both=True)
+                queue_analysis(
+                    added.recording, first.options | {"eyes": eyes}, first.chosen_norm_sets
+                )
             return added.recording
 
 

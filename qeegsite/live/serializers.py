@@ -203,4 +203,11 @@ class ComplaintSerializer(serializers.Serializer[Any]):
 
 class ComplaintTableSerializer(serializers.Serializer[Any]):
     rows = serializers.ListField(child=ComplaintSerializer(), max_length=100)
+    was = serializers.ListField(
+        child=ComplaintSerializer(),
+        max_length=100,
+        required=False,
+        write_only=True,
+        help_text="The rows as you read them, so that what others have changed since is kept.",
+    )
     caution = serializers.CharField(read_only=True)

@@ -23,9 +23,8 @@ from qeegsite.live.complaints import complaints_of
 from qeegsite.live.feed import MOST_SHOWN_TARGETS
 from qeegsite.live.models import Training, TrainingStatus
 from qeegsite.norms.library import open_set
-from qeegsite.patients import records
-from qeegsite.studies import outputs
-from qeegsite.studies.models import DAYS_A_YEAR, Patient
+from qeegsite.studies import outputs, records
+from qeegsite.studies.models import Patient
 
 
 @require_safe
@@ -132,9 +131,9 @@ def record(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"devices": owned(request, Device).exclude(response=None)}
     if "patient" in request.GET:
         context["patient"] = known = fetch(request, Patient, request.GET["patient"])
-        days = known.birth_date and (timezone.localdate() - known.birth_date).days
+        by_dates = known.age_on(timezone.localdate())
         last = [round(records.age_today(each), 1) for each in records.current_analyses(known)[-1:]]
-        context["age_years"] = round(days / DAYS_A_YEAR, 1) if days else next(iter(last), None)
+        context["age_years"] = round(by_dates, 1) if by_dates else next(iter(last), None)
     return render(request, "live/record.html", context)
 
 

@@ -19,10 +19,12 @@ from qeegsite.patients.serializers import PatientSerializer
 from qeegsite.review.models import verdicts_on
 from qeegsite.review.serializers import ReportSerializer
 from qeegsite.studies import outputs
-from qeegsite.studies.models import Patient, Recording
-from qeegsite.studies.serializers import AnalysisSerializer, RecordingSerializer
-from qeegsite.visits.serializers import ListedVisitSerializer
-from qeegsite.visits.worklist import listed
+from qeegsite.studies.models import Patient, Recording, whole
+from qeegsite.studies.serializers import (
+    AnalysisSerializer,
+    ListedVisitSerializer,
+    RecordingSerializer,
+)
 
 _COLUMNS = (
     "patient",
@@ -47,7 +49,7 @@ def write_export(patient: Patient, file: IO[bytes]) -> None:
     analyses = [each for recording in recordings for each in recording.analyses.all()]
     index = {
         "patient": PatientSerializer(patient).data,
-        "visits": ListedVisitSerializer(listed(patient.visits.all()), many=True).data,
+        "visits": ListedVisitSerializer(whole(patient.visits.all()), many=True).data,
         "recordings": RecordingSerializer(recordings, many=True).data,
         "analyses": AnalysisSerializer(analyses, many=True).data,
         "reports": ReportSerializer(reports, many=True).data,
@@ -58,7 +60,7 @@ def write_export(patient: Patient, file: IO[bytes]) -> None:
     rows = [
         (
             *(patient.identifier, patient.name, a.recording_id, a.recording.recorded_on),
-            *(a.recording.acquisition.get("medication"), a.pk, a.options["eyes"], a.status),
+            *(a.recording.acquisition_record.get("medication"), a.pk, a.options["eyes"], a.status),
         )
         for a in analyses
     ]
@@ -75,6 +77,8 @@ def write_export(patient: Patient, file: IO[bytes]) -> None:
         for signature in (each for report in reports for each in report.signatures.all()):
             name = f"reports/{signature.report_id}/signed-{signature.number}.pdf"
             _copy(archive, signature.key, name)
+            if signature.handout_key:
+                _copy(archive, signature.handout_key, name.replace("/signed-", "/handout-"))
 
 
 def _add_recording(archive: zipfile.ZipFile, recording: Recording) -> None:

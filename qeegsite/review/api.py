@@ -20,12 +20,12 @@ from qeegsite.accounts.viewsets import OwnedViewSet
 from qeegsite.audit.models import Action
 from qeegsite.audit.recording import audited_as
 from qeegsite.http.api import REFUSED, valid
+from qeegsite.http.cautions import warn
 from qeegsite.http.lists import ByCreation, MomentFilter
-from qeegsite.review import documents, drafting, emails, judging, serializers, workflow
+from qeegsite.review import documents, drafting, emails, judging, measured, serializers, workflow
 from qeegsite.review.models import TEXTS, Phrase, Report, ReportStatus
 from qeegsite.review.queue import waiting_for
 from qeegsite.studies.models import Analysis
-from qeegsite.studies.outputs import result_of
 
 _PDF = {(200, "application/pdf"): OpenApiTypes.BINARY, **REFUSED}
 _REPORT = {200: serializers.ReportSerializer, **REFUSED}
@@ -59,6 +59,9 @@ class ReportViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedViewS
     def get_serializer_class(self) -> Any:
         return serializers.ReportSerializer if self.detail else serializers.ListedReportSerializer
 
+    def get_object(self) -> Any:
+        return measured.bring_up_to_date(super().get_object())
+
     def _described(self, **more: Any) -> Response:
         return Response(serializers.ReportSerializer(self.get_object()).data | more)
 
@@ -73,7 +76,7 @@ class ReportViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedViewS
         responses={201: serializers.ReportSerializer, **_REPORT},
     )
     def create(self, request: Request) -> Response:
-        """Start a draft of one analysis, or of a comparison. If there is one, gives it with 200."""
+        """Start the draft of an analysis's visit, or of a comparison. One that exists gives 200."""
         actor, data = (
             require(request, Ability.WRITE),
             valid(serializers.NewReportSerializer, request),
@@ -94,7 +97,7 @@ class ReportViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedViewS
             before = report.revision
             drafting.write(report, {n: data[n] for n in TEXTS if n in data}, data.get("was", {}))
             moved = {n: data[n] for n in ("analysis", "baseline", "companion") if n in data}
-            drafting.move(report, actor_of(request), **moved)
+            drafting.move(report, **moved)
             report.long_tables = data.get("long_tables", report.long_tables)
         return self._described(revision_before=before)
 
@@ -113,7 +116,8 @@ class ReportViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedViewS
     def excerpts(self, request: Request, pk: str) -> Response:
         """Add a page of the trace."""
         excerpt = valid(serializers.ExcerptSerializer, request)
-        return Response(drafting.add_excerpt(self.get_object(), excerpt), 201)
+        seen = fetch(request, Analysis, shown) if (shown := excerpt.pop("analysis", None)) else None
+        return Response(drafting.add_excerpt(self.get_object(), excerpt, seen), 201)
 
     @extend_schema(responses=_NOTHING)
     @action(detail=True, methods=["delete"], url_path="excerpts/<uuid:excerpt_id>")
@@ -139,7 +143,9 @@ class ReportViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedViewS
     def send(self, request: Request, pk: str) -> Response:
         """Send it for review. An outside supervisor can then open it and its analyses."""
         data, actor = valid(serializers.SendSerializer, request), actor_of(request)
-        event = workflow.send(self.get_object(), actor, data["reviewer"], data.get("note", ""))
+        event = workflow.send(
+            self.get_object(), actor, data["reviewer"], data.get("note", ""), data.get("revision")
+        )
         emails.announce(request, event, data["reviewer"].user)
         return self._described()
 
@@ -241,8 +247,7 @@ class EventsViewSet(OwnedViewSet):
     )
     def listed(self, request: Request, pk: UUID) -> Response:
         """What the screen for events found, with the reader's verdicts."""
-        analysis = self.get_object()
-        result, verdicts = result_of(analysis), judging.verdicts(analysis)
+        result, verdicts = judging.judged(self.get_object())
         shown = events.content(result, verdicts)
         return Response(
             {
@@ -260,5 +265,11 @@ class EventsViewSet(OwnedViewSet):
     def judge(self, request: Request, pk: UUID) -> Response:
         """Confirm or dismiss events. No number changes, and nothing that was signed."""
         data = valid(serializers.VerdictSerializer, request)
-        judging.judge(self.get_object(), actor_of(request), data["events"], data["verdict"])
+        keys, actor = data["events"], actor_of(request)
+        overrule = data.get("overrule", len(keys) == 1)
+        if kept := judging.judge(
+            self.get_object(), actor, keys, data["verdict"], overrule=overrule
+        ):
+            message = f"Of these events, {kept} had been confirmed and stayed so."
+            warn(request, "confirmation_kept", message, on_page=True)
         return self.listed(request, pk)

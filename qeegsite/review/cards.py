@@ -6,9 +6,8 @@ from django.http import HttpRequest
 
 from frontend.report.pictures import trace_svg
 from frontend.traces import events
+from normdb import Result
 from qeegsite.accounts.access import Ability, actor_of
-from qeegsite.review import judging
-from qeegsite.review.models import Signature
 from qeegsite.studies import outputs
 from qeegsite.studies.models import Analysis
 
@@ -16,15 +15,18 @@ _THUMBNAIL_UNITS = 280
 
 
 def events_card(
-    request: HttpRequest, analysis: Analysis, signature: Signature | None = None
+    request: HttpRequest,
+    analysis: Analysis,
+    result: Result,
+    verdicts: events.Verdicts,
+    *,
+    frozen: bool,
 ) -> dict[str, Any]:
-    result, verdicts = outputs.result_of(analysis), judging.verdicts(analysis, signature)
     card = events.content(result, verdicts)
     pictures = events.thumbnails(outputs.traces_of(analysis), result, verdicts)
     for group, picture in zip(card["groups"], pictures, strict=False):
         group["svg"] = trace_svg(picture, _THUMBNAIL_UNITS)
     return card | {
         "analysis_id": analysis.pk,
-        "may_judge": not signature and actor_of(request).can(Ability.REVIEW),
-        "choices": (("confirmed", "Confirm"), ("dismissed", "Dismiss")),
+        "may_judge": not frozen and actor_of(request).can(Ability.REVIEW),
     }

@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import datetime
 from uuid import UUID
 
-from django.db.models import Q
 from django.http import HttpResponse
 from django.utils import timezone
 
@@ -18,8 +17,10 @@ from qeegsite import storage
 from qeegsite.accounts.access import AnyRequest, reachable
 from qeegsite.accounts.models import Clinic
 from qeegsite.http.api import Conflict, download
-from qeegsite.review import judging
+from qeegsite.review import measured
+from qeegsite.review.current import report_on
 from qeegsite.review.models import TEXTS, Report, Signature
+from qeegsite.review.sheets import Sheet, State
 from qeegsite.studies import outputs
 from qeegsite.studies.models import Analysis
 from qeegsite.studies.windows import filters_of
@@ -45,21 +46,23 @@ def signed_pdf(signature: Signature) -> bytes:
 
 
 def current_pdf(report: Report) -> bytes:
-    signature = report.signatures.last() if report.frozen else None
-    return signed_pdf(signature) if signature else typeset(report)
+    signature = report.last_signature if report.frozen else None
+    return signed_pdf(signature) if signature else draft_pdf(report)
+
+
+def draft_pdf(report: Report) -> bytes:
+    return typeset(report, Sheet.of(measured.bring_up_to_date(report).content()))
 
 
 def pdf_of_analysis(request: AnyRequest, analysis: Analysis) -> tuple[bytes, bool]:
     """The signed report that is in force for it, or else a draft; and which of the two it is."""
-    recording = analysis.recording_id
-    reports = reachable(request, Report).filter(
-        Q(analysis__recording=recording) | Q(companion__recording=recording), baseline=None
-    )
-    for signature in filter(None, (each.signatures.last() for each in reports)):
-        if analysis.pk in (signature.analysis_id, signature.companion_id):
-            return signed_pdf(signature), True
-    own = reports.filter(Q(analysis=analysis) | Q(companion=analysis)).first()
-    return typeset(own or blank(analysis)), False
+    reports = reachable(request, Report).filter(patient=analysis.patient_pk, baseline=None)
+    last = filter(None, (each.last_signature for each in reports.prefetch_related("signatures")))
+    if signed := [each for each in last if analysis.pk in each.state_ids]:
+        return signed_pdf(max(signed, key=lambda each: each.signed_at)), True
+    own = report_on(analysis)
+    is_in_it = own and analysis in own.states and own in reports
+    return draft_pdf(own if own and is_in_it else blank(analysis)), False
 
 
 def blank(analysis: Analysis, companion: Analysis | None = None) -> Report:
@@ -68,46 +71,54 @@ def blank(analysis: Analysis, companion: Analysis | None = None) -> Report:
     return Report(clinic=analysis.clinic, patient=patient, analysis=analysis, companion=companion)
 
 
-def typeset(report: Report, signature: Signature | None = None) -> bytes:
-    cover = _cover(report, signature, report.signatures.last() if signature else None)
+def typeset(report: Report, sheet: Sheet, signature: Signature | None = None) -> bytes:
+    cover = _cover(report, sheet, signature, report.last_signature if signature else None)
     (result, cover), *companion = (
-        (outputs.checked_result(each), _with_traces(cover, report, each)) for each in report.states
+        (each.result, _with_traces(cover, sheet, each)) for each in sheet.states
     )
-    if not report.baseline:
+    if not sheet.baseline:
         return to_pdf(result, cover, *companion)
     return comparison_pdf(
-        compare(outputs.checked_result(report.baseline), result),
+        compare(sheet.baseline.result, result),
         cover,
-        days=(_recorded(report.baseline), _recorded(report.analysis)),
-        first_acquisition=report.baseline.recording.acquisition,
+        days=(_recorded(sheet.baseline), _recorded(*sheet.states)),
+        first_acquisition=sheet.baseline.acquisition,
     )
+
+
+def typeset_handout(report: Report, sheet: Sheet, signature: Signature | None = None) -> bytes:
+    cover = _cover(report, sheet, signature)
+    (result, cover), *companion = (
+        (each.result, replace(cover, verdicts=each.verdicts)) for each in sheet.states
+    )
+    return handout_pdf(result, cover, *companion)
 
 
 def handout_of(report: Report) -> tuple[bytes, bool]:
     """Of what was last signed, whatever has been amended since; and whether there is any."""
     if report.baseline_id:
         raise Conflict("no_handout", "A comparison has no handout. Each visit's report has one.")
-    if signature := report.signatures.last():
-        report.return_to(signature)
-    cover = _cover(report, signature)
-    (result, cover), *companion = (
-        (outputs.checked_result(each), replace(cover, verdicts=judging.verdicts(each, signature)))
-        for each in report.states
-    )
-    return handout_pdf(result, cover, *companion), bool(signature)
+    if not (signature := report.last_signature):
+        return typeset_handout(report, Sheet.of(measured.bring_up_to_date(report).content())), False
+    if not signature.handout_key:  # an earlier release stored none
+        content = typeset_handout(report, Sheet.of(signature.content), signature)
+        key = storage.put(signature.analysis.recording.upload.folder, ".pdf", content)
+        Signature.objects.filter(pk=signature.pk, handout_key="").update(handout_key=key)
+        signature.refresh_from_db()
+    return storage.get(signature.handout_key), True
 
 
-def excerpts_of(report: Report, analysis: Analysis) -> list[Excerpt]:
-    traces, result = outputs.traces_of(analysis), outputs.result_of(analysis)
+def excerpts_of(state: State) -> list[Excerpt]:
+    traces = outputs.traces_of(state.analysis)
     named = ("start_s", "duration_s", "caption", "montage", "uv_per_mm")
     return [
-        excerpt(traces, result, **{name: each[name] for name in named}, filters=filters_of(each))
-        for each in report.excerpts_on(analysis)
+        excerpt(traces, state.result, **{n: each[n] for n in named}, filters=filters_of(each))
+        for each in state.excerpts
     ]
 
 
-def _recorded(*analyses: Analysis) -> str:
-    days = dict.fromkeys(each.recording.recorded_on for each in analyses)
+def _recorded(*states: State) -> str:
+    days = dict.fromkeys(each.recorded_on for each in states)
     return " and ".join(wording.day(day) for day in days if day)
 
 
@@ -116,8 +127,10 @@ def _moment(when: datetime, clinic: Clinic) -> str:
     return f"{wording.day(local)}, {local:%H:%M %Z}"
 
 
-def _cover(report: Report, signature: Signature | None, earlier: Signature | None = None) -> Cover:
-    clinic, patient = report.clinic, report.patient
+def _cover(
+    report: Report, sheet: Sheet, signature: Signature | None, earlier: Signature | None = None
+) -> Cover:
+    clinic, patient = report.clinic, sheet.patient
     signed_at = signature.signed_at if signature else None
     clinician = {
         "Prepared by": report.author and report.author.title,
@@ -128,7 +141,7 @@ def _cover(report: Report, signature: Signature | None, earlier: Signature | Non
         "Name": patient.name,
         "Patient id": patient.identifier,
         "Born": patient.birth_date and wording.day(patient.birth_date),
-        "Recorded": "" if report.baseline else _recorded(*report.states) or "Date not given",
+        "Recorded": "" if sheet.baseline else _recorded(*sheet.states) or "Date not given",
     }
     return Cover(
         clinic=clinic.name,
@@ -139,20 +152,17 @@ def _cover(report: Report, signature: Signature | None, earlier: Signature | Non
         patient=patient.title,
         client=[(label, value) for label, value in client.items() if value],
         signing=_signing(report, signature, earlier) if signature else None,
-        long_tables=report.long_tables,
-        reactivity=outputs.reactivity_of(report.states),
-        **{name: getattr(report, name) for name in TEXTS},
+        long_tables=sheet.content["long_tables"],
+        reactivity=sheet.reactivity,
+        **{name: sheet.content[name] for name in TEXTS},
     )
 
 
-def _with_traces(cover: Cover, report: Report, analysis: Analysis) -> Cover:
-    traces, result = outputs.traces_of(analysis), outputs.result_of(analysis)
-    cover = replace(
-        cover, acquisition=analysis.recording.acquisition, excerpts=excerpts_of(report, analysis)
-    )
-    if report.baseline:
+def _with_traces(cover: Cover, sheet: Sheet, state: State) -> Cover:
+    cover = replace(cover, acquisition=state.acquisition, excerpts=excerpts_of(state))
+    if sheet.baseline:
         return cover
-    return illustrated(cover, traces, result, judging.verdicts(analysis))
+    return illustrated(cover, outputs.traces_of(state.analysis), state.result, state.verdicts)
 
 
 def _signing(report: Report, signature: Signature, earlier: Signature | None) -> Signing:
@@ -160,7 +170,8 @@ def _signing(report: Report, signature: Signature, earlier: Signature | None) ->
     if earlier:
         amendment = (
             f"Amendment {earlier.number}. It replaces the report that {earlier.signer_name} signed "
-            f"on {_moment(earlier.signed_at, report.clinic)}. Reason: {report.amendment}"
+            f"on {_moment(earlier.signed_at, report.clinic)}. "
+            f"Reason: {signature.content['amendment']}"
         )
     return Signing(
         signature.signer_name,

@@ -5,32 +5,35 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from django.db import transaction
 from django.http import Http404
 from django.utils import timezone
 
 from analysis import InputError
-from analysis.montages.catalogue import montage_named
 from normdb import compare
 from qeegsite.accounts.access import Actor
 from qeegsite.http.api import Conflict
+from qeegsite.review.current import current, report_on
+from qeegsite.review.following import require_showable
 from qeegsite.review.models import TEXTS, Comment, Event, Report, Step
-from qeegsite.studies.models import Analysis, Recording, Standing, lock_patient
+from qeegsite.studies.correcting import choose
+from qeegsite.studies.models import Analysis, Standing, Visit
 from qeegsite.studies.outputs import result_of
 from qeegsite.studies.pairs import require_comparable
+from qeegsite.studies.settling import anew, changing
 
 MOST_EXCERPTS = 12
 
 
 @contextmanager
 def locked(report: Report, *, even_if_signed: bool = False) -> Iterator[None]:
-    """Brings `report` up to date, and saves it afterwards."""
-    with transaction.atomic():
-        lock_patient(report.patient_id)
+    """Bring `report` up to date, save it afterwards, and let it follow its visit."""
+    with changing(patient_id := report.patient_id):
         try:
             report.refresh_from_db(from_queryset=Report.objects.select_for_update())
         except Report.DoesNotExist:
             raise Http404("This report has just been deleted.") from None
+        if report.patient_id != patient_id:
+            raise Conflict("moved", "This report has just been moved to another patient.")
         if report.frozen and not even_if_signed:
             raise Conflict(
                 "report_frozen", "This report is signed, and cannot change. Begin an amendment."
@@ -40,6 +43,7 @@ def locked(report: Report, *, even_if_signed: bool = False) -> Iterator[None]:
         if not report.baseline_id:  # a draft's words are in its analyses' PDF
             drafted = [each.pk for each in report.states if each.standing == Standing.PRELIMINARY]
             Analysis.objects.filter(pk__in=drafted).update(changed_at=timezone.now())
+    report.refresh_from_db()
 
 
 def record(report: Report, actor: Actor, step: Step, **details: str) -> Event:
@@ -53,19 +57,34 @@ def _require_reportable(analysis: Analysis, baseline: Analysis | None) -> None:
         compare(result_of(baseline), result)
 
 
-@transaction.atomic
 def start(actor: Actor, analysis: Analysis, baseline: Analysis | None) -> tuple[Report, bool]:
-    """The report on these recordings, and whether it is new. There is only ever one."""
+    """Return the report on this EEG, and whether it is new. It is the visit's, if the EEG is."""
     _require_reportable(analysis, baseline)
-    patient = lock_patient(analysis.recording.patient_id)
-    for each in patient.reports.select_related("analysis", "baseline", "companion"):
-        if each.is_about(analysis, baseline):
-            return each, False
-    report = patient.reports.create(
-        clinic=analysis.clinic, analysis=analysis, baseline=baseline, author=actor.user
-    )
-    record(report, actor, Step.STARTED)
+    with changing(analysis.patient_pk):
+        analysis.recording = anew(analysis.recording)
+        if baseline:
+            baseline.recording = anew(baseline.recording)
+        if known := report_on(analysis, baseline):
+            return known, False
+        report = Report.objects.create(
+            clinic=analysis.clinic,
+            patient_id=analysis.patient_pk,
+            analysis=analysis,
+            baseline=baseline,
+            author=actor.user,
+        )
+        record(report, actor, Step.STARTED)
+    report.history.exclude(step=Step.STARTED).delete()  # it followed its visit from the start
+    report.refresh_from_db()
     return report, True
+
+
+def start_for(actor: Actor, visit: Visit) -> tuple[Report, bool]:
+    if known := current(visit).report:
+        return known, False
+    if visit.under_way or not visit.states:
+        raise Conflict("not_done", "The visit's analyses are not done yet. Ask again then.")
+    return start(actor, next(iter(visit.states.values())), None)
 
 
 def write(report: Report, texts: Mapping[str, str], was: Mapping[str, str]) -> None:
@@ -86,44 +105,44 @@ def write(report: Report, texts: Mapping[str, str], was: Mapping[str, str]) -> N
         setattr(report, name, text)
 
 
-def move(report: Report, actor: Actor, **to: Analysis | None) -> None:
-    """To another `analysis`, `baseline` or `companion`. Call it within `locked`.
+def move(report: Report, **to: Analysis | None) -> None:
+    """Make an `analysis`, `baseline` or `companion` the one in use. Call it within `locked`.
 
-    Each stays of its recording, but a companion may also come or go.
+    The draft then follows. A companion of None takes that eye state out.
     """
-    old = {name: getattr(report, name) for name in ("analysis", "baseline", "companion")}
-    if (new := old | to) == old:
-        return
-    analysis, baseline, companion = (
-        new["analysis"] or report.analysis,
-        new["baseline"],
-        new["companion"],
-    )
-    for before, after in ((report.analysis, analysis), (report.baseline, baseline)):
-        if (before and before.recording_id) != (after and after.recording_id):
+    for role, wanted in to.items():
+        held = getattr(report, role)
+        if wanted == held:
+            continue
+        if not wanted:
+            report.left_out = [held.eyes]
+            if not report.visit_id:
+                report.excerpts, report.companion = report.excerpts_on(report.analysis), None
+            continue
+        result_of(wanted)
+        if role == "companion":
+            _require_one_visit(report, wanted)
+            report.left_out = []
+            report.companion = report.companion if report.visit_id else wanted
+        elif not held or (wanted.recording_id != held.recording_id and not _is_of(report, wanted)):
             raise InputError(
                 "other_recording", "A report can only move to analyses of its own recordings."
             )
-    _require_reportable(analysis, baseline)
-    if companion:
-        require_one_visit(analysis, companion, baseline)
-    others = report.patient.reports.exclude(pk=report.pk)
-    if any(each.is_about(one, baseline) for each in others for one in (analysis, companion) if one):
-        raise Conflict("report_exists", "That analysis has a report of its own already.")
-    if not companion or (report.companion and report.companion.recording != companion.recording):
-        report.excerpts = report.excerpts_on(report.analysis)
-    report.analysis, report.baseline, report.companion = analysis, baseline, companion
-    for state in report.states:
-        for each in report.excerpts_on(state):
-            _require_showable(each, state)
-    steps = {1: Step.STATE_ADDED, 0: Step.ANALYSIS_CHANGED, -1: Step.STATE_REMOVED}
-    record(report, actor, steps[bool(companion) - bool(old["companion"])])
+        in_use = (
+            wanted.is_current if report.visit_id else wanted in wanted.recording.finished.values()
+        )
+        if not in_use:
+            choose(wanted, for_visit=bool(report.visit_id))
 
 
-def require_one_visit(analysis: Analysis, companion: Analysis, baseline: Analysis | None) -> None:
-    result_of(companion)
+def _is_of(report: Report, analysis: Analysis) -> bool:
+    return bool(report.visit_id) and analysis.recording.visit_id == report.visit_id
+
+
+def _require_one_visit(report: Report, companion: Analysis) -> None:
+    analysis = report.analysis
     visit_id = analysis.recording.visit_id
-    if baseline or not visit_id or visit_id != companion.recording.visit_id:
+    if report.baseline or not visit_id or visit_id != companion.recording.visit_id:
         raise InputError(
             "other_visit",
             "A report holds two eye states only if they are of one visit. Correct the recordings' "
@@ -133,28 +152,26 @@ def require_one_visit(analysis: Analysis, companion: Analysis, baseline: Analysi
         raise InputError(
             "same_state", "A visit's report holds one recording of each eye state, not two of one."
         )
+    if report_on(companion) not in (None, report):
+        raise Conflict("report_exists", "That analysis has a report of its own already.")
 
 
-def leave_out(report: Report, recording: Recording) -> None:
-    """For a recording that is being deleted. A draft outlives it if it has another eye state."""
-    kept = [each for each in report.states if each.recording != recording]
-    if report.baseline or not kept:
-        report.delete()
-        return
-    report.excerpts = [each | {"of_companion": False} for each in report.excerpts_on(kept[0])]
-    report.analysis, report.companion = kept[0], None
-    report.save()
+def _state_for(report: Report, seen: Analysis) -> Analysis:
+    """Return the report's analysis of the recording that someone was looking at."""
+    own = [each for each in report.states if each.recording_id == seen.recording_id]
+    if not own:
+        raise Conflict(
+            "other_recording",
+            "This recording is not in the report, so its trace cannot be added. Open the traces "
+            "from the report.",
+        )
+    return max(own, key=lambda each: each.eyes == seen.eyes)
 
 
-def _require_showable(excerpt: Mapping[str, Any], analysis: Analysis) -> None:
-    result = result_of(analysis)
-    if excerpt["start_s"] + 1 > result.recording["duration_s"]:
-        raise InputError("bad_excerpt", "An excerpt must start a second or more before the end.")
-    montage_named(excerpt["montage"]).derive(result.wiring)
-
-
-def add_excerpt(report: Report, excerpt: dict[str, Any]) -> dict[str, Any]:
+def add_excerpt(report: Report, excerpt: dict[str, Any], seen: Analysis | None) -> dict[str, Any]:
     with locked(report):
+        if seen:
+            excerpt = excerpt | {"of_companion": _state_for(report, seen) == report.companion}
         if len(report.excerpts) >= MOST_EXCERPTS:
             raise Conflict(
                 "too_many_excerpts", f"A report holds {MOST_EXCERPTS} excerpts. Remove one first."
@@ -163,7 +180,7 @@ def add_excerpt(report: Report, excerpt: dict[str, Any]) -> dict[str, Any]:
             raise InputError("bad_excerpt", "This report has no companion to take an excerpt of.")
         montage = excerpt.get("montage") or analysis.outputs["montage"]
         excerpt = excerpt | {"id": str(uuid.uuid4()), "montage": montage}
-        _require_showable(excerpt, analysis)
+        require_showable(excerpt, analysis)
         report.excerpts = sorted([*report.excerpts, excerpt], key=lambda each: each["start_s"])
     return excerpt
 
@@ -177,7 +194,8 @@ def remove_excerpt(report: Report, excerpt_id: str) -> None:
 
 
 def add_comment(report: Report, actor: Actor, analysis: Analysis, **said: Any) -> Comment:
-    if analysis.recording_id not in [each.recording_id for each in report.analyses]:
+    own = [each.recording_id for each in report.analyses]
+    if analysis.recording_id not in own and not _is_of(report, analysis):
         raise InputError("other_recording", "A comment must be on a recording of its report.")
     result, pinned = result_of(analysis), said.get("map")
     if (said.get("at_s") or 0) > result.recording["duration_s"]:
@@ -187,11 +205,8 @@ def add_comment(report: Report, actor: Actor, analysis: Analysis, **said: Any) -
     return report.comments.create(analysis=analysis, author_name=actor.name, **said)
 
 
-@transaction.atomic
 def delete(report: Report) -> None:
-    if (
-        Report.objects.select_for_update().filter(pk=report.pk).first()
-        and report.signatures.exists()
-    ):
-        raise Conflict("report_frozen", "A report that was ever signed cannot be deleted.")
-    report.delete()
+    with changing(report.patient_id):
+        if report.signatures.exists():
+            raise Conflict("report_frozen", "A report that was ever signed cannot be deleted.")
+        report.delete()

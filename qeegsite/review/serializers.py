@@ -6,7 +6,7 @@ from analysis.measures.catalogue import MEASURES, RESETS
 from frontend.traces.excerpts import USUAL_UV_PER_MM
 from qeegsite.accounts.models import Membership
 from qeegsite.accounts.viewsets import OwnedField
-from qeegsite.http.api import OPTIONAL, Number, Text
+from qeegsite.http.api import OPTIONAL, Number, Switch, Text
 from qeegsite.laboratory.fields import MontageField
 from qeegsite.review.models import (
     TEXTS,
@@ -45,7 +45,11 @@ class ChangeSerializer(TextsSerializer):
     was = TextsSerializer(
         required=False, help_text="Each text as you last read it. One left out counts as empty."
     )
-    analysis = OwnedField(Analysis, required=False, help_text="Another of the same recording.")
+    analysis = OwnedField(
+        Analysis,
+        required=False,
+        help_text="Not needed, as a draft follows its visit. An earlier one becomes the visit's.",
+    )
     baseline = OwnedField(Analysis, required=False, help_text="Likewise.")
     companion = OwnedField(
         Analysis, **OPTIONAL, help_text="Of the visit's other eye state. Null takes it out."
@@ -62,6 +66,11 @@ class ExcerptSerializer(WindowQuerySerializer):
     caption = serializers.CharField(max_length=300)
     of_companion = serializers.BooleanField(
         default=False, help_text="Whether it is of the report's companion."
+    )
+    analysis = serializers.UUIDField(
+        **OPTIONAL,
+        write_only=True,
+        help_text="Instead: whose trace it is. If the report lacks its recording, gives 409.",
     )
 
 
@@ -106,6 +115,7 @@ class SendSerializer(serializers.Serializer[Any]):
         error_messages=dict.fromkeys(["required", "null"], "Choose who is to review it."),
     )
     note = Text(max_length=LONGEST_NOTE)
+    revision = Text(max_length=64, help_text="If given, a report that has changed is not sent.")
 
 
 class NoteSerializer(serializers.Serializer[Any]):
@@ -145,6 +155,10 @@ class VerdictSerializer(serializers.Serializer[Any]):
     )
     verdict = serializers.ChoiceField(
         Verdict.CHOICES, allow_null=True, help_text="Null takes it back."
+    )
+    overrule = Switch(
+        required=False,
+        help_text="Whether confirmed events change too. By default only a single one.",
     )
 
 
@@ -193,12 +207,17 @@ class ListedReportSerializer(serializers.ModelSerializer[Report]):
     patient_name = serializers.CharField(source="patient.name")
     status = serializers.ChoiceField(ReportStatus.choices)
     visit = serializers.UUIDField(source="analysis.recording.visit_id", allow_null=True)
+    changed_since_signing = serializers.ListField(
+        child=serializers.CharField(),
+        source="changes",
+        help_text="In words. Unless it is empty, the report was signed on earlier data.",
+    )
 
     class Meta:
         model = Report
         fields = [
             *("id", "clinic", "patient", "patient_name", "analysis", "baseline", "status"),
-            *("visit", "companion", "created_at", "updated_at"),
+            *("visit", "companion", "changed_since_signing", "created_at", "updated_at"),
         ]
 
 

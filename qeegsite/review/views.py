@@ -1,3 +1,4 @@
+from itertools import takewhile
 from typing import Any
 from uuid import UUID
 
@@ -15,16 +16,19 @@ from frontend.maps.grid import grid
 from frontend.maps.panels import View
 from frontend.report.pictures import trace_svg
 from frontend.result import caveats, description, summary
-from normdb import Result
 from qeegsite.accounts.access import Ability, actor_of, fetch, owned, reachable
-from qeegsite.jobs.models import Status
-from qeegsite.review import documents, judging, serializers, workflow
+from qeegsite.review import documents, measured, serializers, workflow
 from qeegsite.review.cards import events_card
-from qeegsite.review.models import SHOWN_WITH, Comment, Phrase, Report, ReportStatus, Signature
-from qeegsite.review.of_visits import missing_state
+from qeegsite.review.models import (
+    SERVICE,
+    SHOWN_WITH,
+    Comment,
+    Phrase,
+    Report,
+    ReportStatus,
+)
 from qeegsite.review.queue import waiting_for
-from qeegsite.studies import outputs
-from qeegsite.studies.models import Analysis
+from qeegsite.review.sheets import Sheet, State
 
 REPORTS_A_PAGE = 30
 _TEXTS = {
@@ -60,24 +64,24 @@ def reviews(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def report(request: HttpRequest, report_id: UUID) -> HttpResponse:
-    shown = fetch(request, Report, report_id)
-    actor, signature = actor_of(request), shown.signatures.last() if shown.frozen else None
-    results = {each: outputs.checked_result(each) for each in shown.states}
-    reactivity = outputs.reactivity_of(shown.states)
+    shown, actor = measured.bring_up_to_date(fetch(request, Report, report_id)), actor_of(request)
+    sheet = Sheet.of(shown.content())
     context: dict[str, Any] = {
         "report": shown,
-        "states": [_state(request, shown, *each, signature) for each in results.items()],
-        "reactivity": description.reactivity(reactivity),
-        "description": description.description(
-            [(result, judging.verdicts(each)) for each, result in results.items()], reactivity
-        ),
+        "sheet": sheet,
+        "states": [_state(request, each, frozen=shown.frozen) for each in sheet.states],
+        "reactivity": description.reactivity(sheet.reactivity),
+        "description": measured.offer(shown),
+        "signed_earlier": [shown] * bool(shown.changes),
+        "may_discard": workflow.may_discard(shown, actor),
+        "followed": list(takewhile(lambda e: e.actor_name == SERVICE, shown.history.reverse())),
         "texts": [
             (name, *words, getattr(shown, name), serializers.LONGEST[name])
             for name, words in _TEXTS.items()
             if name != "client_summary" or not shown.baseline
         ],
         "comments": [(each, _pin(each, shown)) for each in shown.comments.all()],
-        "events_to_review": workflow.has_events_to_review(shown),
+        "events_to_review": sheet.has_events_to_review,
         "signatures": list(shown.signatures.all()),
         "why_not_sign": workflow.why_not_sign(shown, actor),
         "request_note": shown.history.filter(step=ReportStatus.CHANGES_REQUESTED).last(),
@@ -85,62 +89,51 @@ def report(request: HttpRequest, report_id: UUID) -> HttpResponse:
     }
     if actor.can(Ability.WRITE):
         context["phrases"] = owned(request, Phrase)
-        context["missing"] = missing_state(shown)
         context["reviewers"] = [m for m in workflow.signers(shown.clinic) if m != actor.membership]
-        context["newer"] = {
-            name: newer
-            for name in ("analysis", "baseline", "companion")
-            if (own := getattr(shown, name)) and (newer := _newer(own))
-        }
+        others = shown.visit.reports.exclude(pk=shown.pk) if shown.visit else ()
+        context["other_reports"] = others
+        if shown.visit and not others:
+            context["missing"] = next(
+                (
+                    a
+                    for eyes, a in shown.visit.states.items()
+                    if eyes in shown.left_out and a not in shown.states
+                ),
+                None,
+            )
     return render(request, "review/report.html", context)
 
 
-def _state(
-    request: HttpRequest,
-    shown: Report,
-    analysis: Analysis,
-    result: Result,
-    signature: Signature | None,
-) -> dict[str, Any]:
+def _state(request: HttpRequest, state: State, *, frozen: bool) -> dict[str, Any]:
     """What stands beside the text, of one eye state."""
-    record, pictures = analysis.recording.acquisition, documents.excerpts_of(shown, analysis)
+    analysis, result, pictures = state.analysis, state.result, documents.excerpts_of(state)
     view = View.at_first(result)
     return {
         "analysis": analysis,
         "banner": wording.banner(result),
         "caveats": caveats.content(result),
         "grid": grid(view),
-        "events": events_card(request, analysis, signature),
+        "events": events_card(request, analysis, result, state.verdicts, frozen=frozen),
         "acquisition": [
-            (item, record.get(item.name, ""))
+            (item, state.acquisition.get(item.name, ""))
             for item in ITEMS
             if item.name in ("medication", "alertness")
         ],
         "excerpts": [
             {**stored, "source": each.source, "svg": trace_svg(each)}
-            for stored, each in zip(shown.excerpts_on(analysis), pictures, strict=True)
+            for stored, each in zip(state.excerpts, pictures, strict=True)
         ],
         **summary.content(result, view.montage),
     }
 
 
-def _newer(analysis: Analysis) -> Analysis | None:
-    later = analysis.recording.analyses.filter(
-        created_at__gt=analysis.created_at, status=Status.DONE
-    )
-    if analysis.has_both_eye_states:
-        later = later.filter(options__eyes=analysis.options["eyes"])
-    return later.first()
-
-
 def _pin(comment: Comment, shown: Report) -> dict[str, Any] | None:
     """It leads to the report's present analysis of that recording, which every reader can open."""
-    own = [each for each in shown.analyses if each.recording_id == comment.analysis.recording_id]
-    if not own:  # its eye state was taken out of the report
+    pinned_to = comment.analysis
+    own = [a for a in shown.analyses if pinned_to and a.recording_id == pinned_to.recording_id]
+    if not (own and pinned_to):  # its recording has left the report
         return None
-    analysis = max(
-        own[::-1], key=lambda a: (a == comment.analysis, a.eyes == comment.analysis.eyes)
-    )
+    analysis = max(own[::-1], key=lambda a: (a == pinned_to, a.eyes == pinned_to.eyes))
     if pinned := comment.map:
         method, measure = pinned["method"], pinned["measure"]
         tab, query = page.tab_of(method, measure).name, {"montage": pinned["montage"]}

@@ -3,7 +3,6 @@
 import hashlib
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q
 from django.http import Http404
 from django.utils import timezone
 
@@ -13,9 +12,10 @@ from qeegsite.accounts.access import Ability, Actor
 from qeegsite.accounts.models import Clinic, Membership, Role
 from qeegsite.http.api import Conflict
 from qeegsite.review import documents
-from qeegsite.review.drafting import locked, record, require_one_visit
-from qeegsite.review.models import Event, Report, ReportStatus, Signature, Step
-from qeegsite.studies.models import Analysis, Standing, restate
+from qeegsite.review.drafting import locked, record
+from qeegsite.review.models import TEXTS, Event, Report, ReportStatus, Signature, Step
+from qeegsite.review.sheets import Sheet
+from qeegsite.studies.models import Analysis
 from qeegsite.webhooks.models import Kind, announce
 
 _PRACTITIONERS = (Role.ADMINISTRATOR, Role.CLINICIAN, Role.SUPERVISOR)
@@ -41,10 +41,13 @@ def why_not_sign(report: Report, actor: Actor) -> str | None:
     return None
 
 
-def send(report: Report, actor: Actor, reviewer: Membership, note: str) -> Event:
+def send(
+    report: Report, actor: Actor, reviewer: Membership, note: str, revision: str | None
+) -> Event:
     if reviewer not in signers(report.clinic):
         raise InputError("not_a_reviewer", "This person cannot sign. Choose a supervisor.")
     with locked(report):
+        require_as_seen(report, revision or report.revision)
         report.referrals.update_or_create(membership=reviewer, defaults={"sender": actor.user})
         report.status = ReportStatus.IN_REVIEW
         return record(report, actor, Step.SENT, reviewer_name=reviewer.user.name, note=note)
@@ -70,15 +73,12 @@ def request_changes(report: Report, actor: Actor, note: str) -> Event:
         return record(report, actor, Step.CHANGES_REQUESTED, note=note)
 
 
-def has_events_to_review(report: Report) -> bool:
-    return any(each.outputs.get("events_to_review") for each in report.analyses)
-
-
 def sign(report: Report, actor: Actor, revision: str, events_reviewed: bool | None = None) -> Event:
-    """The PDF is made before the lock is taken, and kept only if nothing changed meanwhile."""
+    """The documents are made without the lock, and kept only if nothing changed meanwhile."""
     with locked(report):
         _require_signable(report, actor, revision)
-        if (asked := has_events_to_review(report)) and events_reviewed is False:
+        sheet = Sheet.of(content := report.content())
+        if (asked := sheet.has_events_to_review) and events_reviewed is False:
             raise InputError(
                 "events_not_reviewed", "Confirm that you have looked at the listed events."
             )
@@ -91,32 +91,30 @@ def sign(report: Report, actor: Actor, revision: str, events_reviewed: bool | No
             signer=actor.user,
             signer_name=actor.user.title if actor.user else "",
             signed_at=timezone.now(),
-            content=report.content(),
+            patient_id=report.patient_id,
+            content=content,
             revision=revision,
         )
-    pdf = documents.typeset(report, signature)
+    pdf = documents.typeset(report, sheet, signature)
+    handout = None if sheet.baseline else documents.typeset_handout(report, sheet, signature)
     with locked(report):
         _require_signable(report, actor, revision)
-        signature.key = storage.put(report.analysis.recording.upload.folder, ".pdf", pdf)
+        folder = report.analysis.recording.upload.folder
+        signature.key = storage.put(folder, ".pdf", pdf)
+        signature.handout_key = storage.put(folder, ".pdf", handout) if handout else ""
         signature.sha256 = hashlib.sha256(pdf).hexdigest()
         signature.save()
         report.status = _signed_status(signature)
-        _tell_other_systems(report, signature)
+        _tell_other_systems(report)
         return record(report, actor, Step.SIGNED)
 
 
-def _tell_other_systems(report: Report, signature: Signature) -> None:
+def _tell_other_systems(report: Report) -> None:
     report.signed_day = report.analysis.recording.day
-    if not report.baseline:
-        signed = Analysis.objects.filter(
-            Q(signatures__report=report) | Q(companion_signatures__report=report)
+    for each in () if report.baseline else report.states:
+        Analysis.objects.filter(pk=each.pk).update(
+            signed_day=each.recording.day, changed_at=timezone.now()
         )
-        signed.update(standing=Standing.WITHDRAWN, changed_at=timezone.now())
-        standing = Standing.FINAL if signature.number == 1 else Standing.AMENDED
-        for each in report.states:
-            signed.filter(pk=each.pk).update(standing=standing, signed_day=each.recording.day)
-        for recording in {each.recording for each in signed}:
-            restate(recording)
     analyses = {name: getattr(report, f"{name}_id") for name in _ROLES}
     announce(
         report.clinic_id,
@@ -135,13 +133,22 @@ def _signed_status(signature: Signature) -> ReportStatus:
 def _require_signable(report: Report, actor: Actor, revision: str) -> None:
     if why_not := why_not_sign(report, actor):
         raise PermissionDenied(why_not)
+    require_as_seen(report, revision)
+    is_waiting = report.visit and report.visit.under_way
+    if is_waiting or any(each.outdated_facts for each in report.analyses):
+        raise Conflict(
+            "out_of_date",
+            "The report does not yet have the visit's newest results. Wait until its analyses have "
+            "ended, and run again any that has failed.",
+        )
+
+
+def require_as_seen(report: Report, revision: str) -> None:
     if revision != report.revision:
         raise Conflict(
             "report_changed",
             "The report has changed since you opened it. Load it again, and read it first.",
         )
-    if report.companion:
-        require_one_visit(report.analysis, report.companion, report.baseline)
 
 
 def amend(report: Report, actor: Actor, reason: str) -> Event:
@@ -155,10 +162,23 @@ def amend(report: Report, actor: Actor, reason: str) -> Event:
         return record(report, actor, Step.AMENDING, note=reason)
 
 
+def may_discard(report: Report, actor: Actor) -> bool:
+    """An outside supervisor may discard only their own amendment, while it is with them."""
+    last = report.history.filter(step__in=(Step.AMENDING, Step.SENT)).last()
+    is_own = last and (last.step, last.actor_name) == (Step.AMENDING, actor.name)
+    return actor.can(Ability.WRITE) or bool(is_own and report.status == ReportStatus.IN_REVIEW)
+
+
 def discard_amendment(report: Report, actor: Actor) -> None:
     with locked(report):
         if not (signature := report.signatures.last()):
             raise Conflict("not_signed", "This report was never signed, so it has no amendment.")
+        if not may_discard(report, actor):
+            raise PermissionDenied(
+                "This amendment is the clinic's, so only its staff may discard it."
+            )
+        written = {name: getattr(report, name) for name in TEXTS}
         report.return_to(signature)
         report.status = _signed_status(signature)
-        record(report, actor, Step.AMENDMENT_DISCARDED)
+        lost = "\n\n".join(text for name, text in written.items() if text != getattr(report, name))
+        record(report, actor, Step.AMENDMENT_DISCARDED, note=lost and f"Its text was:\n{lost}")

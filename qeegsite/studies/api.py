@@ -1,7 +1,5 @@
-"""The REST routes for uploads, recordings and analyses."""
+"""The REST routes for uploads and analyses."""
 
-from contextlib import nullcontext
-from dataclasses import fields
 from typing import Any
 from uuid import uuid4
 
@@ -16,23 +14,25 @@ from rest_framework.response import Response
 
 from analysis.readers.inspection import without_marker_texts
 from frontend.result.spreadsheet import to_csv
-from qeegsite.accounts.access import Ability, clinic_of, owned, require, touch
+from qeegsite.accounts.access import Ability, clinic_of, owned, touch
 from qeegsite.accounts.viewsets import OwnedViewSet
 from qeegsite.audit.models import Action
 from qeegsite.audit.recording import audited_as
 from qeegsite.confinement.processes import confined
 from qeegsite.confinement.tasks import deidentified_file
 from qeegsite.devices.models import Device
-from qeegsite.http.api import REFUSED, download, stated, valid
+from qeegsite.http.api import REFUSED, download, valid
 from qeegsite.http.cautions import warn
-from qeegsite.http.submitted import submitted
 from qeegsite.jobs.waiting import wait_for_end
-from qeegsite.patients.erasure import erase_recording
-from qeegsite.studies import editing, idempotency, intake, outputs, serializers, uploads
+from qeegsite.studies import correcting, editing, idempotency, intake, outputs, serializers, uploads
 from qeegsite.studies.exchanging import exchange_leads
-from qeegsite.studies.filters import AnalysisFilter, RecordingFilter
-from qeegsite.studies.models import Analysis, Recording, Upload
+from qeegsite.studies.filters import AnalysisFilter
+from qeegsite.studies.models import Analysis, Recording, Upload, under
+from qeegsite.studies.notices import notices_of
 from qeegsite.studies.options import RequestSerializer, answers_of
+from qeegsite.studies.settling import anew, changing
+
+_SEE_THE_RECORD = "This result is out of date, or its facts are in doubt. Its page says why."
 
 
 class UploadViewSet(OwnedViewSet):
@@ -68,7 +68,7 @@ class UploadViewSet(OwnedViewSet):
 
     def _described(self, upload: Upload, data: dict[str, Any]) -> dict[str, Any]:
         device, texts = data.pop("device", None), data.pop("marker_texts", False)
-        detected = uploads.describe(upload, answers_of(intake.with_device(data, device)))
+        detected = uploads.describe(upload, answers_of(intake.with_device(data, device, upload)))
         labels = [channel["label"] for channel in detected["channels"]]
         earlier = owned(self.request, Recording).filter(upload__sha256=upload.sha256)
         return {
@@ -81,71 +81,6 @@ class UploadViewSet(OwnedViewSet):
         }
 
 
-class RecordingViewSet(
-    mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.UpdateModelMixin, OwnedViewSet
-):
-    """Recordings, newest first. Only the date and the acquisition record can be changed."""
-
-    queryset = Recording.objects.none()
-    serializer_class = serializers.RecordingSerializer
-    filterset_class = RecordingFilter
-    reads_files = ("create",)
-
-    def get_queryset(self) -> QuerySet[Recording]:
-        return (
-            super()
-            .get_queryset()
-            .select_related("patient", "upload")
-            .prefetch_related("analyses__norm_choices__norm_set")
-        )
-
-    @extend_schema(
-        request=serializers.NewRecordingSerializer,
-        parameters=[idempotency.HEADER],
-        responses={202: serializers.AcceptedSerializer, **REFUSED},
-    )
-    def create(self, request: Request) -> Response:
-        """Add a recording and queue its analysis."""
-        with idempotency.claimed(request) as key:
-            earlier = key.made and owned(request, Analysis).filter(pk=key.made["analysis"]).first()
-            if earlier:
-                submitted(serializers.NewRecordingSerializer(), request)  # for the same warnings
-                accepted = intake.Accepted(earlier.recording, earlier, key.made["duplicate"])
-            else:
-                accepted = self._accept(request)
-            key.made = {"analysis": str(accepted.analysis.pk), "duplicate": accepted.duplicate}
-        if intake.has_a_namesake(accepted.recording.patient):
-            warn(request, *intake.SIMILAR_ID, on_page=True)
-        described = self.get_serializer(touch(request, accepted.recording)).data
-        analysis = serializers.AnalysisSerializer(accepted.analysis).data
-        return Response(
-            {**described, "analysis": analysis, "duplicate": accepted.duplicate},
-            202,
-            headers=idempotency.REPLAYED if earlier else None,
-        )
-
-    def _accept(self, request: Request) -> intake.Accepted:
-        options = valid(serializers.NewRecordingSerializer, request)
-        facts = intake.Facts(
-            **stated({each.name: options.pop(each.name, None) for each in fields(intake.Facts)})
-        )
-        upload, files = options.pop("upload", None), options.pop("file", [])
-        with (
-            nullcontext(upload)
-            if upload
-            else uploads.discarded_on_error(uploads.store(clinic_of(request), files)) as upload
-        ):
-            return intake.add_recording(upload, options, facts)
-
-    @extend_schema(responses={204: None, **REFUSED})
-    def destroy(self, request: Request, pk: str) -> Response:
-        """Delete a recording with its files, analyses and unsigned reports. For administrators."""
-        require(request, Ability.MANAGE)
-        if left := erase_recording(self.get_object()):
-            warn(request, *left, on_page=True)
-        return Response(status=204)
-
-
 class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedViewSet):
     """Analyses, newest first. Their outputs answer 409 until the status is `done`."""
 
@@ -155,7 +90,12 @@ class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedVie
     reads_files = ("rerun", "exchange", "deidentified")
 
     def get_queryset(self) -> QuerySet[Analysis]:
-        return super().get_queryset().prefetch_related("norm_choices__norm_set")
+        return (
+            super()
+            .get_queryset()
+            .select_related("recording__patient", "recording__visit__patient")
+            .prefetch_related("norm_choices__norm_set", *under("recording"))
+        )
 
     @extend_schema(parameters=[serializers.WaitSerializer])
     def retrieve(self, request: Request, *arguments: Any, **options: Any) -> Response:
@@ -168,7 +108,7 @@ class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedVie
     )
     @action(detail=True, methods=["post"])
     def rerun(self, request: Request, pk: str) -> Response:
-        """Queue a new analysis of the same recording, with any options changed."""
+        """Queue a new analysis. Facts among the options are corrected on record, for all to use."""
         analysis = intake.analyse_again(self.get_object(), valid(RequestSerializer, request))
         return Response(self.get_serializer(analysis).data, 202)
 
@@ -187,6 +127,8 @@ class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedVie
     def result(self, request: Request, pk: str) -> HttpResponse:
         """Every value and Z-score, as `qeeg analyze --json` writes them."""
         content = outputs.result_json(self.get_object())
+        for each in notices_of(self.get_object()):
+            warn(request, each.code, _SEE_THE_RECORD)
         return audited_as(Action.EXPORTED, HttpResponse(content, "application/json"))
 
     @extend_schema(
@@ -198,6 +140,16 @@ class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedVie
         """Queue a new analysis with these edits and vetoes. This one is kept as it is."""
         analysis = editing.edit(self.get_object(), **valid(serializers.EditsSerializer, request))
         return Response(self.get_serializer(analysis).data, 202)
+
+    @extend_schema(request=None, responses={200: serializers.AnalysisSerializer, **REFUSED})
+    @action(detail=True, methods=["post"])
+    def choose(self, request: Request, pk: str) -> Response:
+        """Use this one for its visit, instead of a later analysis or a repeat recording."""
+        analysis = self.get_object()
+        with changing(analysis.patient_pk):
+            analysis.recording = anew(analysis.recording)
+            correcting.choose(analysis)
+        return Response(self.get_serializer(self.get_queryset().get(pk=pk)).data)
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY, **REFUSED})
     @action(detail=True, to_read=Ability.EXPORT)
@@ -216,5 +168,5 @@ class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedVie
     def csv(self, request: Request, pk: str) -> HttpResponse:
         """Every value and Z-score, a row to each."""
         analysis = self.get_object()
-        content = to_csv(outputs.result_of(analysis))
+        content = to_csv(outputs.checked_result(analysis))
         return download(content, "text/csv; charset=utf-8", f"qeeg-{analysis.id.hex[:8]}.csv")

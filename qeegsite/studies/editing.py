@@ -4,21 +4,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from django.db import transaction
-from django.shortcuts import get_object_or_404
 
 from analysis import SITES, InputError
 from analysis.montages.catalogue import derive
 from analysis.preparation.cleaning.edits import require_within
 from analysis.preparation.cleaning.settings import REMOVALS
+from qeegsite.http.api import Conflict
 from qeegsite.jobs.models import Status
-from qeegsite.studies.intake import queue_analysis
-from qeegsite.studies.models import Analysis, Recording, lock_patient
-from qeegsite.studies.options import MOST_EDITS, Options, cleaning_of, without_defaults
+from qeegsite.studies.correcting import correct_recording
+from qeegsite.studies.facts import TITLES, Options, differing
+from qeegsite.studies.models import Analysis
+from qeegsite.studies.options import MOST_EDITS, cleaning_of
 from qeegsite.studies.outputs import result_of, traces_of
+from qeegsite.studies.settling import anew, changing, queue_analysis
+
+_MOVES_THE_TRACE = ("sampling_rate_hz", "channels", "cap", "exchange")
 
 
-@transaction.atomic
 def edit(
     analysis: Analysis,
     *,
@@ -28,44 +30,54 @@ def edit(
     veto: Sequence[str] = (),
     reinstate: Sequence[str] = (),
     confirm_eyes: bool | None = None,
-    seen: Analysis | None = None,
 ) -> Analysis:
-    """The norms stay the same, so that the edits are all that changes."""
-    lock_patient(analysis.patient_pk)
-    recording = get_object_or_404(Recording, pk=analysis.recording_id)
-    base = _edited_since(analysis, seen or analysis)
-    bad = {*base.options.get("bad_sites", ()), *mark_bad} - {*unmark_bad}
-    vetoed = {*base.options.get("vetoed", ()), *veto} - {*reinstate}
-    options = base.options | {
-        "edits": [*base.options.get("edits", ()), *edits],
-        "bad_sites": [site for site in SITES if site in bad],
-        "vetoed": [key for key in REMOVALS if key in vetoed],
-    }
-    if confirm_eyes is not None:
-        options["eyes_confirmed_by"] = "reader" if confirm_eyes else None
+    """Add to the decisions on record, whichever analysis they were made on.
+
+    The settings and norms stay those of the newest, so that the edits are all that changes.
+    """
     if unknown := {*veto} - {each.key for each in result_of(analysis).corrections}:
         raise InputError(
             "no_such_correction", f"This analysis made no correction called {min(unknown)}."
         )
-    _check(analysis, options)
-    return queue_analysis(recording, without_defaults(options), base.chosen_norm_sets, base)
+    with changing(analysis.patient_pk):
+        recording = anew(analysis.recording)
+        eyes = recording.state_like(analysis.eyes)
+        facts = recording.facts_for(eyes)
+        _require_same_trace(analysis, facts, eyes if confirm_eyes else analysis.eyes)
+        bad = {*facts.get("bad_sites", ()), *mark_bad} - {*unmark_bad}
+        vetoed = {*facts.get("vetoed", ()), *veto} - {*reinstate}
+        changes: Options = {
+            "edits": [*facts.get("edits", ()), *edits],
+            "vetoed": [key for key in REMOVALS if key in vetoed],
+        }
+        if mark_bad or unmark_bad:
+            changes["bad_sites"] = [site for site in SITES if site in bad]
+        if confirm_eyes is not None:
+            changes["eyes_confirmed_by"] = "reader" if confirm_eyes else None
+        sound = (a for a in recording.in_use if a.eyes == eyes and a.status != Status.FAILED)
+        base = next(sound, analysis)
+        _check(analysis, base.options | {"bad_sites": bad} | changes)
+        correct_recording(recording, eyes, changes)
+        return queue_analysis(recording, base.options | {"eyes": eyes}, base.chosen_norm_sets, base)
 
 
-def _edited_since(analysis: Analysis, seen: Analysis) -> Analysis:
-    """The last of the edits that others made of this analysis meanwhile, or itself."""
-    later = analysis.recording.analyses.filter(created_at__gt=seen.created_at)
-    line = [analysis]
-    for each in later.exclude(status=Status.FAILED).order_by("created_at"):
-        if each.parent_id in [known.pk for known in line]:
-            line.append(each)
-    return line[-1]
+def _require_same_trace(analysis: Analysis, facts: Options, eyes: str) -> None:
+    """Times and electrodes must still mean what they meant on the page that was edited."""
+    moved = set(differing(analysis.options, facts)) & {*_MOVES_THE_TRACE}
+    if moved := moved | ({"eyes"} if eyes != analysis.eyes else set()):
+        raise Conflict(
+            "trace_changed",
+            f"Someone has corrected {TITLES[min(moved)]} since this analysis, so these edits may "
+            "fall elsewhere. Make them on the newer analysis.",
+        )
 
 
 def _check(analysis: Analysis, options: Options) -> None:
     """Against what is stored, which is far quicker than reading the file again."""
     if len(options["edits"]) > MOST_EDITS:
         raise InputError(
-            "too_many_edits", f"An analysis takes {MOST_EDITS} edits. Start from an earlier one."
+            "too_many_edits",
+            f"An eye state takes {MOST_EDITS} edits. Discard the earlier ones first.",
         )
     require_within(cleaning_of(options).edits, result_of(analysis).recording["duration_s"])
     traces = traces_of(analysis)

@@ -18,6 +18,10 @@ def exchange_leads(
     analysis: Analysis, *, exchange: Sequence[str] = (), undo: bool = False
 ) -> Analysis:
     """The sites are named as this analysis shows them. Its norms and settings are kept."""
+    if "exchange" in analysis.outdated_facts:
+        raise Conflict(
+            "trace_changed", "Leads have been exchanged since this analysis. Use the newer one."
+        )
     made = analysis.options.get("exchange", [])
     further = undoing(made) if undo else exchange or suspected(result_of(analysis))
     if not further:

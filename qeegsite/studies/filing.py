@@ -1,37 +1,73 @@
-"""Keeping each recording in the visit of its day. Call these within a transaction."""
+"""Keeping each recording in the visit of its day. Call these while `changing` the patient."""
 
 from datetime import date
 
 from django.utils import timezone
 
-from qeegsite.studies.models import Recording, Visit, lock_patient, note_change
+from analysis import InputError
+from qeegsite.studies.models import Patient, Recording, Visit, note_change
 
 
-def file_in_visit(recording: Recording) -> None:
-    """A visit whose only recording gets another date keeps its address, if that day is free."""
-    patient = lock_patient(recording.patient_id)
-    day = recording.recorded_on or timezone.localdate(recording.created_at, recording.clinic.zone)
-    old, new = recording.visit, patient.visits.filter(day=day).first()
-    if old and not new and old.recordings.count() == 1:
-        old.day = day
-        old.save(update_fields=["day"])
-    elif not old or old != new:
-        recording.visit = new or patient.visits.create(clinic=patient.clinic, day=day)
-        recording.save(update_fields=["visit"])
-        note_change(visit=recording.visit)
-        close_if_empty(old)
+def refile(recordings: list[Recording], patient: Patient) -> Visit:
+    """Put recordings of one day in that patient's visit of it, with their age and medication.
+
+    A visit that moves whole keeps its address, if that day is free.
+    """
+    first = recordings[0]
+    day = first.recorded_on or timezone.localdate(first.created_at, first.clinic.zone)
+    day = first.day if first.patient_id != patient.pk else day
+    require_born_by(patient, first.recorded_on)
+    old, new = first.visit, patient.visits.filter(day=day).first()
+    if old and not new and old.recordings.count() == len(recordings):
+        old.patient, old.day, new = patient, day, old
+        old.save(update_fields=["patient", "day"])
+    new = new or patient.visits.create(clinic_id=patient.clinic_id, day=day)
+    for each in recordings:
+        age_years, medication = (old.age_years, old.medication) if old else (None, "")
+        each.patient, each.visit = patient, new
+        each.save(update_fields=["patient", "visit", "recorded_on"])
+        if old != new:
+            bring(each, age_years, medication)
+    note_change(visit=new)
+    close_if_empty(old)
+    return new
 
 
-def redate(visit: Visit, day: date) -> Visit:
-    """Dates all its recordings. Gives the visit of that day: this, or one that it has joined."""
-    patient = lock_patient(visit.patient_id)
-    visit.recordings.update(recorded_on=day)
-    note_change(visit=visit)
-    if not patient.visits.filter(day=day).exists():
-        patient.visits.filter(pk=visit.pk).update(day=day)
-    for recording in Recording.objects.filter(visit=visit):
-        file_in_visit(recording)
-    return patient.visits.get(day=day)
+def bring(recording: Recording, age_years: float | None, medication: str) -> None:
+    """Give its visit these facts. Where it has others, the recording keeps its own version."""
+    visit = recording.visit
+    assert visit
+    medication = recording.acquisition.pop("medication", medication)
+    visit.age_years, visit.medication = visit.age_years or age_years, visit.medication or medication
+    for own in recording.states.values():
+        stated_years = own.pop("age_years", age_years)
+        if stated_years not in (None, visit.age_years) and not visit.age_by_dates:
+            own["age_years"] = stated_years
+    if medication and medication.casefold() != visit.medication.casefold():
+        recording.acquisition["medication"] = medication
+    visit.save(update_fields=["age_years", "medication"])
+    recording.save(update_fields=["states", "acquisition"])
+
+
+def redate(recording: Recording, day: date | None) -> None:
+    """This one alone, which takes it out of a visit that has others."""
+    if day != recording.recorded_on:
+        recording.recorded_on = day
+        if recording.visit_id:
+            refile([recording], recording.patient)
+        else:
+            require_born_by(recording.patient, day)
+            recording.save(update_fields=["recorded_on"])
+            note_change(pk=recording.pk)
+
+
+def require_born_by(patient: Patient, day: date | None) -> None:
+    if day and patient.birth_date and not patient.age_on(day):
+        raise InputError(
+            "impossible_age",
+            f"Someone born on {patient.birth_date:%Y-%m-%d} cannot have been recorded on "
+            f"{day:%Y-%m-%d}. Check both dates, and the patient.",
+        )
 
 
 def close_if_empty(visit: Visit | None) -> None:

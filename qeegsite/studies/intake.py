@@ -8,48 +8,36 @@ from typing import Any
 import numpy as np
 from django.core.files.base import ContentFile
 from django.db import transaction
+from django.http import Http404
+from rest_framework.exceptions import ValidationError
 
 from analysis import InputError, calibration_sine, simulate_eeg
 from analysis import Recording as Eeg
 from analysis.montages.catalogue import montage_named
 from analysis.montages.derivation import Wiring
 from analysis.preparation.cleaning.edits import require_within
+from analysis.readers.markers import EYES
 from analysis.simulation import SIMULATED_AGE_YEARS, to_edf
-from qeegsite.accounts.models import Clinic
+from qeegsite.accounts.models import Clinic, User
 from qeegsite.devices.models import Device
 from qeegsite.devices.serializers import device_defaults
 from qeegsite.http.api import stated
 from qeegsite.jobs.models import Status
-from qeegsite.jobs.waking import wake
 from qeegsite.norms.library import sets_in_use
 from qeegsite.norms.models import StoredNormSet
-from qeegsite.studies import uploads
-from qeegsite.studies.filing import file_in_visit
-from qeegsite.studies.models import (
-    Analysis,
-    NormChoice,
-    Patient,
-    Recording,
-    Upload,
-    folded,
-    note_change,
-)
+from qeegsite.studies import correcting, filing, identity, uploads
+from qeegsite.studies.facts import DECISIONS, FILTER, OF_THE_FILE, Options, only, settings_of
+from qeegsite.studies.models import Analysis, Patient, Recording, Upload
 from qeegsite.studies.options import (
     DEVICE_ANSWERS,
-    FILTER,
-    Options,
     answers_of,
     bad_sites_after,
     cleaning_of,
     filter_on_record,
     without_defaults,
 )
+from qeegsite.studies.settling import anew, changing, queue_analysis
 
-SIMILAR_ID = (
-    "similar_id",
-    "This made a new patient, whose id differs from another's only in capitals. If they are one "
-    "person, delete the new patient and upload again.",
-)
 SIMULATIONS: dict[str, tuple[str, Callable[[], Eeg]]] = {
     "focus": ("Simulated: right parietal slowing", lambda: simulate_eeg(slow_focus=True)),
     "typical": ("Simulated: typical adult", simulate_eeg),
@@ -68,6 +56,7 @@ class Facts:
     acquisition: dict[str, Any] = field(default_factory=dict)
     device: Device | None = None
     save_as_device: str | None = None
+    uploaded_by: User | None = None
 
 
 @dataclass(frozen=True)
@@ -75,13 +64,20 @@ class Accepted:
     recording: Recording
     analysis: Analysis
     duplicate: bool
+    completed: bool = False  # it added details to a patient who was on record already
 
 
-def with_device(options: Options, device: Device | None) -> Options:
-    """The device's saved answers and response fill in what was not given."""
-    return without_defaults(
-        ({**device.answers, "amplifier": device.response} if device else {}) | options
-    )
+def with_device(options: Options, device: Device | None, upload: Upload) -> Options:
+    """The device's saved answers and response fill in what was not given.
+
+    Its sampling rate serves only for a file that does not show its own.
+    """
+    saved = {**device.answers, "amplifier": device.response} if device else {}
+    if saved.get("sampling_rate_hz") and not options.get("sampling_rate_hz"):
+        unaided = uploads.describe(upload, answers_of(saved | options | {"sampling_rate_hz": None}))
+        rate_hz = None if unaided["sampling_rate_hz"] else saved["sampling_rate_hz"]
+        options = options | {"sampling_rate_hz": rate_hz}
+    return without_defaults(saved | options)
 
 
 def _with_filter(options: Options, facts: Facts) -> tuple[Options, Facts]:
@@ -115,84 +111,104 @@ def check(upload: Upload, options: Options) -> dict[str, Any]:
 def add_recording(
     upload: Upload, options: Options, facts: Facts, *, at_rest: bool = True
 ) -> Accepted:
-    """The same file for the same patient is the same recording, and is kept once."""
+    """The same file for the same patient is kept once, and sending it again corrects its facts."""
     options, facts = _with_filter(options, facts)
     usual = {"auto_correct": upload.clinic.auto_correct}
-    options = with_device(usual | options, facts.device)
+    options = with_device(usual | options, facts.device, upload)
     norm_sets = _take_norm_sets(options, upload.clinic)
     found = check(upload, options)
     with transaction.atomic():
-        patient = patient_of(upload.clinic, facts)
-        earlier = patient.recordings.filter(upload__sha256=upload.sha256).first()
-        recording = earlier or _create(upload, patient, facts)
-        if earlier:
-            _add_facts(earlier, facts)
-        if recording.visit_id if earlier else at_rest:
-            file_in_visit(recording)
-        if facts.save_as_device:
-            _save_device(facts.save_as_device, recording, options, found)
-        analysis = _same_analysis(recording, options, norm_sets) or queue_analysis(
-            recording, options, norm_sets
-        )
+        patient = identity.patient_of(upload.clinic, facts.patient)
+        with changing(patient.pk):
+            earlier = patient.recordings.filter(upload__sha256=upload.sha256).first()
+            if earlier:
+                added = _correct(earlier, options, facts, found)
+                recording = earlier
+            else:
+                recording, added = _create(upload, patient, options, facts, at_rest=at_rest)
+            if facts.save_as_device:
+                _save_device(facts.save_as_device, recording, options, found)
+            analysis = _same_analysis(recording, options, norm_sets) or queue_analysis(
+                recording, options, norm_sets
+            )
     if earlier:
         uploads.discard(upload)
-    return Accepted(recording, analysis, duplicate=earlier is not None)
+    return Accepted(anew(recording), analysis, duplicate=earlier is not None, completed=added)
 
 
-def patient_of(clinic: Clinic, facts: Facts) -> Patient:
-    """Locked, so that one file sent twice at once is still recognised."""
-    patient, _ = Patient.objects.select_for_update().get_or_create(
-        clinic=clinic, identifier=facts.patient
-    )
-    if facts.birth_date and patient.birth_date not in (None, facts.birth_date):
-        raise InputError(
-            "birth_date_differs",
-            f"This patient is on record as born on {patient.birth_date:%Y-%m-%d}. Check the "
-            "patient's id and the birth date, or give the age instead.",
-        )
-    if facts.patient_name and folded(patient.name) not in ("", folded(facts.patient_name)):
-        raise InputError(
-            "name_differs",
-            f"This id is on record for {patient.name}. Check the id, or leave the name empty.",
-        )
-    patient.birth_date = facts.birth_date or patient.birth_date
-    patient.name = patient.name or facts.patient_name
-    patient.save()
-    return patient
-
-
-def has_a_namesake(patient: Patient) -> bool:
-    """Only for a patient's first recording, when the id may have been mistyped."""
-    alike = Patient.objects.filter(clinic=patient.clinic_id, identifier__iexact=patient.identifier)
-    return patient.recordings.count() == 1 and alike.count() > 1
-
-
-def _create(upload: Upload, patient: Patient, facts: Facts) -> Recording:
+def _create(
+    upload: Upload, patient: Patient, options: Options, facts: Facts, *, at_rest: bool
+) -> tuple[Recording, bool]:
+    """Return it, and whether it added details to a patient who was on record already."""
+    if not Upload.objects.select_for_update().filter(pk=upload.pk).first():
+        raise Http404("This upload has just been deleted. Send the file again.")
     if Recording.objects.filter(upload=upload).exists():
         raise InputError("upload_used", "This upload is already a recording of another patient.")
+    details = identity.as_details(facts.patient_name, facts.birth_date, options.get("sex"))
+    was_known, added = patient.recordings.exists(), identity.complete(patient, details)
     defaults = {"device": facts.device.name, **facts.device.acquisition} if facts.device else {}
-    return Recording.objects.create(
+    recording = Recording.objects.create(
         clinic=upload.clinic,
         patient=patient,
         upload=upload,
+        uploaded_by=facts.uploaded_by,
         recorded_on=facts.recorded_on,
         acquisition=defaults | stated(facts.acquisition),
+        facts=only(options, OF_THE_FILE if at_rest else (*OF_THE_FILE, "age_years")),
+        states={options["eyes"]: only(options, DECISIONS)},
+        gave=identity.vouched_for(patient, details, added),
     )
+    if at_rest:
+        filing.refile([recording], patient)
+        filing.bring(recording, options.get("age_years"), "")
+    if "age_years" in options:
+        correcting.require_fitting_age(recording, options["age_years"])
+    elif "age_years" not in recording.owners_facts or not facts.recorded_on:
+        field = "recorded_on" if patient.birth_date else "age_years"
+        raise ValidationError({field: "Give the age, or the dates of birth and of the recording."})
+    return recording, was_known and bool(added)
 
 
-def _add_facts(recording: Recording, facts: Facts) -> None:
-    day = facts.recorded_on or recording.recorded_on
-    acquisition = recording.acquisition | stated(facts.acquisition)
-    if (day, acquisition) != (recording.recorded_on, recording.acquisition):
-        recording.recorded_on, recording.acquisition = day, acquisition
-        recording.save(update_fields=["recorded_on", "acquisition"])
-        note_change(pk=recording.pk)
+def _correct(recording: Recording, options: Options, facts: Facts, found: Options) -> bool:
+    """The answers about the file replace the earlier ones. The reader's work stays."""
+    filing.redate(recording, facts.recorded_on or recording.recorded_on)
+    if options.get("age_years") and not recording.patient.birth_date:
+        correcting.correct_age(recording, options["age_years"])
+    details = identity.as_details(facts.patient_name, facts.birth_date, None)
+    if added := identity.complete(recording.patient, details):
+        recording.gave |= added
+        recording.save(update_fields=["gave"])
+    recording.refresh_from_db()
+    correcting.correct_acquisition(recording, stated(facts.acquisition))
+    correcting.set_state(recording, options["eyes"], "", marks_both=marks_both_states(found))
+    unanswered = dict.fromkeys((*DEVICE_ANSWERS, "amplifier"))
+    _correct_with_times(recording, options["eyes"], unanswered | options, found)
+    return bool(added)
+
+
+def marks_both_states(found: Options) -> bool:
+    return all(each in found["states"] for each in EYES)
+
+
+def _correct_with_times(recording: Recording, eyes: str, changes: Options, found: Options) -> None:
+    """At another sampling rate, the reader's edits stay on the samples that they were made on."""
+    before = recording.facts_for(eyes)
+    if changes.get("sampling_rate_hz", rate_hz := before.get("sampling_rate_hz")) != rate_hz and (
+        edited := [own for own in recording.states.values() if own.get("edits")]
+    ):
+        described = uploads.describe(recording.upload, answers_of(before))
+        times = described["sampling_rate_hz"] / found["sampling_rate_hz"]
+        for each in (edit for own in edited for edit in own["edits"]):
+            each.update(start_s=each["start_s"] * times, stop_s=each["stop_s"] * times)
+    correcting.correct_recording(recording, eyes, changes)
 
 
 def _save_device(name: str, recording: Recording, options: Options, found: dict[str, Any]) -> None:
+    """What this upload does not answer stays as the device has it, if its channels are the same."""
     device, _ = Device.objects.get_or_create(clinic=recording.clinic, name=name)
-    device.labels = [channel["label"] for channel in found["channels"]]
-    device.answers = stated({key: options.get(key) for key in DEVICE_ANSWERS})
+    labels = [channel["label"] for channel in found["channels"]]
+    kept = device.answers if device.labels in ([], labels) else {}
+    device.labels, device.answers = labels, kept | only(options, DEVICE_ANSWERS)
     device.acquisition |= device_defaults(recording.acquisition)
     device.save()
 
@@ -200,47 +216,29 @@ def _save_device(name: str, recording: Recording, options: Options, found: dict[
 def _same_analysis(
     recording: Recording, options: Options, norm_sets: list[StoredNormSet]
 ) -> Analysis | None:
-    sound = recording.analyses.exclude(status=Status.FAILED)
-    return next(
-        (each for each in sound if each.options == options and each.chosen_norm_sets == norm_sets),
-        None,
-    )
-
-
-@transaction.atomic
-def queue_analysis(
-    recording: Recording,
-    options: Options,
-    norm_sets: list[StoredNormSet],
-    parent: Analysis | None = None,
-) -> Analysis:
-    analysis = Analysis.objects.create(
-        clinic=recording.clinic, recording=recording, options=options, parent=parent
-    )
-    for preference, norm_set in enumerate(norm_sets):
-        NormChoice.objects.create(analysis=analysis, norm_set=norm_set, preference=preference)
-    transaction.on_commit(lambda: wake(analysis))
-    return analysis
+    """Only the newest of its eye state counts, since an earlier one does not stand."""
+    last = recording.latest.get(options["eyes"])
+    if not last or last.status == Status.FAILED or last.outdated_facts:
+        return None
+    is_same = settings_of(last.options) == settings_of(options)
+    return last if is_same and last.chosen_norm_sets == norm_sets else None
 
 
 def analyse_again(analysis: Analysis, changes: Options) -> Analysis:
-    """A new analysis of the same recording. The old one stays as it is."""
+    """Queue one with its settings and the facts on record, both as `changes` corrects them."""
+    recording = analysis.recording
+    like = analysis.eyes_on_record
+    facts, changes = recording.facts_for(like), {"eyes": like} | changes
     if "exchange" in changes:
-        moved = bad_sites_after(analysis.options, changes["exchange"] or [])
-        changes = {"bad_sites": moved} | changes
-    if changes.get("eyes", analysis.eyes) != analysis.eyes:
-        changes = {"eyes_confirmed_by": None} | changes
-    options = without_defaults(analysis.options | changes)
-    rates = {each.get("sampling_rate_hz") for each in (options, analysis.options)}
-    if len(rates) > 1 and options.get("edits") and "edits" not in changes:
-        raise InputError(
-            "edits_would_move",
-            "At another sampling rate the edits of the trace would fall elsewhere. Start from an "
-            "analysis without edits, or send `edits` too.",
-        )
+        changes = {"bad_sites": bad_sites_after(facts, changes["exchange"] or [])} | changes
+    options = without_defaults(settings_of(analysis.options) | facts | {"edits": []} | changes)
     norm_sets = _take_norm_sets(options, analysis.clinic)
-    check(analysis.recording.upload, options)
-    return queue_analysis(analysis.recording, options, norm_sets)
+    found = check(recording.upload, options)
+    with changing(recording.patient_id):
+        recording = anew(recording)
+        correcting.set_state(recording, options["eyes"], like, marks_both=marks_both_states(found))
+        _correct_with_times(recording, options["eyes"], changes, found)
+        return queue_analysis(recording, options, norm_sets)
 
 
 def add_simulated(clinic: Clinic, kind: str) -> Analysis:

@@ -1,6 +1,5 @@
 """An analysis's options: everything that decides its result, besides the file and the norms."""
 
-from dataclasses import fields
 from typing import Any, get_args
 
 from rest_framework import serializers
@@ -17,15 +16,12 @@ from qeegsite.devices.serializers import AnswersSerializer, ResponseField
 from qeegsite.http.api import OPTIONAL, Number, Switch, as_invalid, stated
 from qeegsite.laboratory.fields import MontageField
 from qeegsite.norms.serializers import norm_sets_field
-
-Options = dict[str, Any]
+from qeegsite.studies.facts import ANSWERS, FILTER, Options
 
 MOST_EDITS = 2000
-ANSWERS = tuple(field.name for field in fields(Answers))
 # A swap is a mishap of one recording, and would spoil the next if a device repeated it.
 DEVICE_ANSWERS = tuple(name for name in ANSWERS if name != "exchange")
 REMOVAL_KEYS = tuple(REMOVALS)
-FILTER = ("high_pass_hz", "high_pass_order")  # in the acquisition record too
 _DEFAULTS: Options = {
     "clean": True,
     "auto_correct": True,

@@ -23,7 +23,8 @@ from qeegsite import storage
 from qeegsite.http.api import Conflict
 from qeegsite.jobs.models import Status
 from qeegsite.studies import series
-from qeegsite.studies.models import DAYS_A_YEAR, Analysis, Recording
+from qeegsite.studies.models import Analysis
+from qeegsite.studies.notices import notices_of
 
 FIRST = "first_maps"
 
@@ -78,8 +79,8 @@ def result_of(analysis: Analysis) -> Result:
 
 
 def checked_result(analysis: Analysis) -> Result:
-    """With a warning if dates that were corrected later contradict the age it was scored at."""
-    return _with_age_checked(result_of(analysis), analysis.recording)
+    """With a warning if it is out of date, or the record is otherwise in doubt."""
+    return with_notices(result_of(analysis), notices_of(analysis))
 
 
 def publish_first_maps(analysis: Analysis, result: Result) -> None:
@@ -95,21 +96,12 @@ def first_maps_of(analysis: Analysis) -> Result | None:
     if analysis.status != Status.RUNNING or FIRST not in analysis.outputs:
         return None
     result = Result.from_dict(unpack(base64.b64decode(analysis.outputs[FIRST])))
-    return _with_age_checked(result, analysis.recording)
+    return with_notices(result, notices_of(analysis))
 
 
-def _with_age_checked(result: Result, recording: Recording) -> Result:
-    born, recorded = recording.patient.birth_date, recording.recorded_on
-    if not born or not recorded:
-        return result
-    by_dates, scored_at = (recorded - born).days / DAYS_A_YEAR, result.subject["age_years"]
-    if abs(by_dates - scored_at) < 1:
-        return result
-    message = (
-        f"The dates on record give an age of {by_dates:.1f}, but these Z-scores are for an age of "
-        f"{scored_at:.3g}. Correct the dates, or analyse again with the right age."
-    )
-    return replace(result, notices=(Notice("age_differs", message), *result.notices))
+def with_notices(result: Result, notices: Iterable[Notice]) -> Result:
+    first = tuple(notices)
+    return replace(result, notices=(*first, *result.notices)) if first else result
 
 
 def reactivity_of(states: Iterable[Analysis]) -> Reactivity | None:
@@ -117,8 +109,6 @@ def reactivity_of(states: Iterable[Analysis]) -> Reactivity | None:
     by_eyes = {each.eyes: each for each in states}
     if len(by_eyes) < len(EYES):
         return None
-    if by_eyes["closed"].recording.visit_id != by_eyes["open"].recording.visit_id:
-        return Reactivity(why_none="The two recordings are not of one day.")
     return alpha_reactivity(result_of(by_eyes["closed"]), result_of(by_eyes["open"]))
 
 

@@ -3,8 +3,6 @@
 from datetime import date, timedelta
 from typing import Any
 
-from django.db import transaction
-from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from rest_framework import serializers
 
@@ -13,19 +11,17 @@ from normdb.norms.subject import require_age
 from qeegsite.accounts.viewsets import OwnedField
 from qeegsite.devices.models import Device
 from qeegsite.devices.serializers import AcquisitionSerializer
-from qeegsite.http.api import OPTIONAL, Number, ProblemSerializer, Switch, Text, stated
+from qeegsite.http.api import OPTIONAL, Number, ProblemSerializer, Switch, Text, stated, was_field
 from qeegsite.norms.serializers import NormSetSerializer
-from qeegsite.studies.filing import file_in_visit
+from qeegsite.studies.facts import ANSWERS, DAYS_A_YEAR, SAME_AGE_YEARS
 from qeegsite.studies.models import (
-    DAYS_A_YEAR,
     Analysis,
     Recording,
+    Stage,
     Upload,
-    lock_patient,
-    note_change,
+    Visit,
 )
 from qeegsite.studies.options import (
-    ANSWERS,
     OptionsSerializer,
     RecordingAnswersSerializer,
     RequestSerializer,
@@ -67,7 +63,9 @@ class NewRecordingSerializer(RequestSerializer):
         ),
     )
     age_years = Number(
-        **OPTIONAL, validators=[sensible_age], help_text="On the day of the recording."
+        **OPTIONAL,
+        validators=[sensible_age],
+        help_text="On the day of the recording. Not needed with its date and a known birth date.",
     )
     birth_date = serializers.DateField(**OPTIONAL, help_text="Instead of `age_years`.")
     recorded_on = serializers.DateField(
@@ -91,11 +89,6 @@ class NewRecordingSerializer(RequestSerializer):
             raise serializers.ValidationError({"file": "Send either a file or an upload's id."})
         if "birth_date" in attrs and "recorded_on" in attrs:
             attrs["age_years"] = self._age_from_dates(attrs)
-        elif "age_years" not in attrs:
-            field = "recorded_on" if "birth_date" in attrs else "age_years"
-            raise serializers.ValidationError(
-                {field: "Give the age, or the dates of birth and of the recording."}
-            )
         return attrs
 
     def _age_from_dates(self, attrs: dict[str, Any]) -> float:
@@ -105,7 +98,7 @@ class NewRecordingSerializer(RequestSerializer):
         except InputError:
             message = f"These dates give an age of {age_years:g} years. Check them both."
             raise serializers.ValidationError({"birth_date": message}) from None
-        if abs(attrs.get("age_years", age_years) - age_years) >= 1:
+        if abs(attrs.get("age_years", age_years) - age_years) >= SAME_AGE_YEARS:
             message = (
                 f"The dates give an age of {age_years:.1f}. Correct one, or leave the age empty."
             )
@@ -141,6 +134,16 @@ class AnalysisSerializer(serializers.ModelSerializer[Analysis]):
     error = ProblemSerializer(allow_null=True)
     options = OptionsSerializer()
     norm_sets = NormSetSerializer(many=True, source="chosen_norm_sets")
+    current = serializers.BooleanField(
+        source="is_current",
+        read_only=True,
+        help_text="Whether it stands for its visit's eye state.",
+    )
+    outdated_facts = serializers.ListField(
+        child=serializers.CharField(),
+        read_only=True,
+        help_text="The options that have been corrected since.",
+    )
 
     class Meta:
         model = Analysis
@@ -154,13 +157,21 @@ class AnalysisSerializer(serializers.ModelSerializer[Analysis]):
             "error",
             "options",
             "norm_sets",
+            "current",
+            "outdated_facts",
             "created_at",
             "finished_at",
         ]
 
 
 class RecordingSerializer(serializers.ModelSerializer[Recording]):
-    patient = serializers.CharField(source="patient.identifier", read_only=True)
+    patient = serializers.CharField(
+        source="patient.identifier",
+        max_length=100,
+        required=False,
+        help_text="Another id moves this recording to that patient.",
+    )
+    was = was_field()
     patient_id = serializers.UUIDField(read_only=True, help_text="Ours.")
     visit = serializers.UUIDField(
         source="visit_id", read_only=True, allow_null=True, help_text="Null for a training's."
@@ -168,7 +179,11 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
     recorded_on = serializers.DateField(**OPTIONAL, validators=[in_the_past])
     sha256 = serializers.CharField(source="upload.sha256", read_only=True)
     simulated = serializers.BooleanField(source="upload.simulated", read_only=True)
-    acquisition = AcquisitionSerializer(required=False)
+    replayed = serializers.BooleanField(source="upload.replayed", read_only=True)
+    withdrawn = serializers.BooleanField(
+        required=False, help_text="It is kept, but no longer stands for its visit."
+    )
+    acquisition = AcquisitionSerializer(source="acquisition_record", required=False)
     analysis = AnalysisSerializer(read_only=True, help_text="The newest.")
     analyses: "serializers.PrimaryKeyRelatedField[Analysis]" = serializers.PrimaryKeyRelatedField(
         many=True, read_only=True
@@ -184,23 +199,14 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
             "recorded_on",
             "sha256",
             "simulated",
+            "replayed",
+            "withdrawn",
+            "was",
             "acquisition",
             "created_at",
             "analysis",
             "analyses",
         ]
-
-    @transaction.atomic
-    def update(self, instance: Recording, validated_data: dict[str, Any]) -> Recording:
-        """Acquisition items are merged into those on record. Null removes one."""
-        lock_patient(instance.patient_id)
-        instance = get_object_or_404(Recording, pk=instance.pk)
-        note_change(pk=instance.pk)
-        instance.acquisition = stated(instance.acquisition | validated_data.pop("acquisition", {}))
-        instance = super().update(instance, validated_data)
-        if instance.visit_id and "recorded_on" in validated_data:
-            file_in_visit(instance)
-        return instance
 
 
 class AcceptedSerializer(RecordingSerializer):
@@ -227,15 +233,13 @@ class EditsSerializer(serializers.Serializer[Any]):
     seen = OwnedField(
         Analysis,
         **OPTIONAL,
-        help_text=(
-            "The recording's newest analysis when editing began; by default this one. Edits that "
-            "others have saved since then are kept."
-        ),
+        help_text=("Not needed. Edits are always added to those on record, whoever saved them."),
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if not stated(attrs).keys() - {"seen"}:
             raise serializers.ValidationError({"edits": "Send at least one edit."})
+        attrs.pop("seen", None)
         return stated(attrs)
 
 
@@ -259,3 +263,25 @@ class WaitSerializer(serializers.Serializer[Any]):
         default=0,
         help_text="Answer as soon as it ends, or after this long.",
     )
+
+
+_STATE = "The finished analysis that stands for this eye state."
+
+
+class ListedVisitSerializer(serializers.ModelSerializer[Visit]):
+    patient = serializers.CharField(source="patient.identifier")
+    patient_id = serializers.UUIDField(help_text="Ours.")
+    dated = serializers.BooleanField(help_text="False if a recording has no date of its own.")
+    stage = serializers.ChoiceField(Stage.choices)
+    closed = serializers.UUIDField(source="states.closed.pk", allow_null=True, help_text=_STATE)
+    open = serializers.UUIDField(source="states.open.pk", allow_null=True, help_text=_STATE)
+    recordings: "serializers.PrimaryKeyRelatedField[Any]" = serializers.PrimaryKeyRelatedField(
+        many=True, read_only=True
+    )
+
+    class Meta:
+        model = Visit
+        fields = [
+            *("id", "patient", "patient_id", "day", "dated", "stage", "signed_on_earlier_data"),
+            *("age_years", "medication", "closed", "open", "recordings", "created_at"),
+        ]

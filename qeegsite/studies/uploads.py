@@ -25,14 +25,20 @@ from qeegsite.studies.models import Erasure, Upload
 ABANDONED_AFTER = timedelta(days=1)
 
 
-def store(clinic: Clinic, files: Sequence["File[bytes]"], *, simulated: bool = False) -> Upload:
+def store(
+    clinic: Clinic,
+    files: Sequence["File[bytes]"],
+    *,
+    simulated: bool = False,
+    replayed: bool = False,
+) -> Upload:
     """The row comes first, so that whatever a crash leaves in storage is found and removed."""
     require_size(sum(file.size for file in files))
     if len({file.name for file in files}) < len(files):
         raise InputError(
             "several_recordings", "Two of the files have one name. Send each recording by itself."
         )
-    upload = Upload(clinic=clinic, simulated=simulated)
+    upload = Upload(clinic=clinic, simulated=simulated, replayed=replayed)
     upload.files = [
         {"name": file.name, "size": file.size, "key": f"{upload.folder}/original-{number}"}
         for number, file in enumerate(files)
@@ -62,6 +68,10 @@ def describe(upload: Upload, answers: Answers) -> dict[str, Any]:
     upload.sha256 = upload.sha256 or found["sha256"]
     Upload.objects.filter(pk=upload.pk).update(sha256=upload.sha256, description=upload.description)
     return found
+
+
+def format_of(upload: Upload) -> str:
+    return str(json.loads(upload.description["found"])["format"]) if upload.description else ""
 
 
 @contextmanager

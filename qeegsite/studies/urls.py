@@ -4,7 +4,6 @@ from rest_framework.routers import SimpleRouter
 from qeegsite.studies import api, views
 
 router = SimpleRouter(use_regex_path=False)
-router.register("recordings", api.RecordingViewSet, "api-recording")
 router.register("analyses", api.AnalysisViewSet, "api-analysis")
 router.register("uploads", api.UploadViewSet, "api-upload")
 

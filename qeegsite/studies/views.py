@@ -37,11 +37,12 @@ def answers(request: HttpRequest, analysis_id: UUID) -> HttpResponse:
     """What the upload page asks about channels and markers, for a recording that is on record."""
     shown = fetch(request, Analysis, analysis_id)
     require(request, Ability.WRITE)
+    facts = shown.recording.facts_for(shown.eyes_on_record)
     setup = {
         "analysis": shown.pk,
         "upload": shown.recording.upload_id,
         "norm_sets": [each.pk for each in shown.chosen_norm_sets],
-        "answers": {name: shown.options.get(name) for name in DEVICE_ANSWERS},
+        "answers": {name: facts.get(name) for name in DEVICE_ANSWERS},
         **CHOICES,
     }
     context = {"analysis": shown, "setup": setup, "remembering": owned(request, Device)}

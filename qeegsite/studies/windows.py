@@ -3,9 +3,9 @@
 from dataclasses import fields
 from typing import Any
 
-from normdb.results.traces import Filters
 from rest_framework import serializers
 
+from normdb.results.traces import Filters
 from qeegsite.http.api import OPTIONAL, Number
 from qeegsite.laboratory.fields import MontageField
 

@@ -1,1 +1,1 @@
-"""A clinic's visits in; the worklist, each visit's address and its API out."""
+"""A clinic's visits in; the worklist, their correction and the API of their recordings out."""

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_view
@@ -18,15 +18,21 @@ from analysis.readers.markers import EYES
 from normdb import compare
 from qeegsite.accounts.access import actor_of, touch
 from qeegsite.accounts.viewsets import OwnedViewSet
-from qeegsite.http.api import REFUSED, Conflict, valid
+from qeegsite.http.api import REFUSED, Conflict, require_as_it_was, valid
+from qeegsite.http.cautions import warn
 from qeegsite.http.lists import ByCreation
-from qeegsite.review import documents, of_visits
+from qeegsite.patients import moving
+from qeegsite.review import documents, drafting, measured
+from qeegsite.review.current import current
 from qeegsite.review.serializers import ReportSerializer
-from qeegsite.studies.filing import redate
-from qeegsite.studies.models import Visit
+from qeegsite.studies import correcting
+from qeegsite.studies.models import Patient, Stage, Visit, whole
 from qeegsite.studies.outputs import checked_result
 from qeegsite.studies.pairs import state_by_state
-from qeegsite.visits import serializers, worklist
+from qeegsite.studies.serializers import ListedVisitSerializer
+from qeegsite.studies.settling import anew, changing
+from qeegsite.visits import serializers
+from qeegsite.visits.recordings import CHECK_THE_AGE
 
 _VISIT = {200: serializers.VisitSerializer, **REFUSED}
 
@@ -34,7 +40,8 @@ _VISIT = {200: serializers.VisitSerializer, **REFUSED}
 class VisitFilter(ByCreation):
     patient = filters.UUIDFilter()
     day = filters.DateFilter()
-    stage = filters.ChoiceFilter(choices=worklist.Stage.choices)
+    stage = filters.ChoiceFilter(choices=Stage.choices)
+    signed_on_earlier_data = filters.BooleanFilter()
 
 
 @extend_schema_view(retrieve=extend_schema(responses=_VISIT))
@@ -42,11 +49,11 @@ class VisitViewSet(mixins.ListModelMixin, OwnedViewSet):
     """A patient's recordings of one day. The newest visits come first."""
 
     queryset = Visit.objects.none()
-    serializer_class = serializers.ListedVisitSerializer
+    serializer_class = ListedVisitSerializer
     filterset_class = VisitFilter
 
     def get_queryset(self) -> QuerySet[Visit]:
-        return worklist.listed(super().get_queryset())
+        return whole(super().get_queryset())
 
     def _described(self, visit: Visit) -> Response:
         return Response(serializers.VisitSerializer(self.get_queryset().get(pk=visit.pk)).data)
@@ -56,10 +63,17 @@ class VisitViewSet(mixins.ListModelMixin, OwnedViewSet):
 
     @extend_schema(request=serializers.DaySerializer, responses=_VISIT)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Date all its recordings. If the patient has a visit on that day, this joins that one."""
-        day = valid(serializers.DaySerializer, request)["day"]
+        """Correct its facts. If the patient has another visit on that day, this joins that one."""
+        before, changes = self.get_object(), valid(serializers.DaySerializer, request)
         with transaction.atomic():
-            return self._described(redate(self.get_object(), day))
+            named = changes.get("patient")
+            patient = moving.destination(before.clinic, named) if named else before.patient
+            with changing(before.patient_id, patient.pk):
+                patient.refresh_from_db()
+                visit = _correct(anew(before), touch(request, patient), changes)
+        if patient.pk != before.patient_id and not (patient.birth_date or "age_years" in changes):
+            warn(request, *CHECK_THE_AGE, on_page=True)
+        return self._described(visit)
 
     @extend_schema(
         parameters=[serializers.BaselineSerializer],
@@ -80,7 +94,8 @@ class VisitViewSet(mixins.ListModelMixin, OwnedViewSet):
     @action(detail=True, methods=["post"])
     def report(self, request: Request, pk: str) -> Response:
         """Start the draft of both eye states. If the visit has a report, gives that with 200."""
-        report, new = of_visits.start(actor_of(request), self.get_object())
+        report, new = drafting.start_for(actor_of(request), self.get_object())
+        measured.bring_up_to_date(report)
         return Response(ReportSerializer(touch(request, report)).data, 201 if new else 200)
 
     @extend_schema(
@@ -92,5 +107,20 @@ class VisitViewSet(mixins.ListModelMixin, OwnedViewSet):
         visit = self.get_object()
         if not visit.states:
             raise Conflict("not_done", "None of the visit's analyses is done. Ask again then.")
-        report = of_visits.report_of(visit) or documents.blank(*visit.states.values())
+        report = current(visit).report or documents.blank(*visit.states.values())
         return documents.as_download(documents.current_pdf(report), pk, signed=report.frozen)
+
+
+def _correct(visit: Visit, patient: Patient, changes: dict[str, Any]) -> Visit:
+    require_as_it_was(changes, vars(visit))
+    recordings = list(visit.recordings.order_by("created_at"))
+    if not recordings:
+        raise Http404("This visit has no recording any more.")
+    if "day" in changes or patient.pk != visit.patient_id:
+        moving.move(recordings, patient, changes.get("day"))
+        visit = Visit.objects.get(recordings=recordings[0])
+    if "age_years" in changes:
+        correcting.correct_age(visit, changes["age_years"])
+    if "medication" in changes:
+        correcting.correct_medication(visit, changes["medication"])
+    return visit

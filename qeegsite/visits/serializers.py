@@ -4,33 +4,16 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from analysis.readers.markers import EYES
 from qeegsite.accounts.viewsets import OwnedField
-from qeegsite.review.of_visits import report_of
+from qeegsite.http.api import Number, Text, was_field
+from qeegsite.review.current import current
+from qeegsite.studies import questions
+from qeegsite.studies.facts import TITLES
 from qeegsite.studies.models import Visit
+from qeegsite.studies.options import sensible_age
 from qeegsite.studies.outputs import reactivity_of
-from qeegsite.studies.serializers import in_the_past
-from qeegsite.visits.worklist import Stage
-
-_STATE = "The finished analysis that stands for this eye state."
-
-
-class ListedVisitSerializer(serializers.ModelSerializer[Visit]):
-    patient = serializers.CharField(source="patient.identifier")
-    patient_id = serializers.UUIDField(help_text="Ours.")
-    dated = serializers.BooleanField(help_text="False if a recording has no date of its own.")
-    stage = serializers.ChoiceField(Stage.choices)
-    closed = serializers.UUIDField(source="states.closed.pk", allow_null=True, help_text=_STATE)
-    open = serializers.UUIDField(source="states.open.pk", allow_null=True, help_text=_STATE)
-    recordings: "serializers.PrimaryKeyRelatedField[Any]" = serializers.PrimaryKeyRelatedField(
-        many=True, read_only=True
-    )
-
-    class Meta:
-        model = Visit
-        fields = [
-            *("id", "patient", "patient_id", "day", "dated", "stage"),
-            *("closed", "open", "recordings", "created_at"),
-        ]
+from qeegsite.studies.serializers import ListedVisitSerializer, in_the_past
 
 
 class ReactivitySerializer(serializers.Serializer[Any]):
@@ -43,16 +26,38 @@ class ReactivitySerializer(serializers.Serializer[Any]):
     why_none = serializers.CharField(allow_null=True)
 
 
+class QuestionSerializer(serializers.Serializer[Any]):
+    recording = serializers.UUIDField(source="recording.pk")
+    eyes = serializers.ChoiceField(EYES)
+    fact = serializers.CharField()
+    text = serializers.CharField()
+
+
+class AnswerSerializer(serializers.Serializer[Any]):
+    eyes = serializers.ChoiceField(EYES)
+    fact = serializers.ChoiceField(list(TITLES))
+    right = serializers.ChoiceField(
+        ["own", "rest"], help_text="Whose version is right: that eye state's own, or the rest's."
+    )
+
+
 class VisitSerializer(ListedVisitSerializer):
     report = serializers.SerializerMethodField()
     alpha_reactivity = serializers.SerializerMethodField(help_text="Null without both states.")
+    questions = serializers.SerializerMethodField(
+        help_text="Facts on which it disagrees with itself."
+    )
 
     class Meta(ListedVisitSerializer.Meta):
-        fields = [*ListedVisitSerializer.Meta.fields, "report", "alpha_reactivity"]
+        fields = [*ListedVisitSerializer.Meta.fields, "report", "alpha_reactivity", "questions"]
 
     @extend_schema_field(serializers.UUIDField(allow_null=True))
     def get_report(self, visit: Visit) -> str | None:
-        return str(report.pk) if (report := report_of(visit)) else None
+        return str(report.pk) if (report := current(visit).report) else None
+
+    @extend_schema_field(QuestionSerializer(many=True))
+    def get_questions(self, visit: Visit) -> Any:
+        return QuestionSerializer(questions.of_visit(visit), many=True).data
 
     @extend_schema_field(ReactivitySerializer(allow_null=True))
     def get_alpha_reactivity(self, visit: Visit) -> dict[str, Any] | None:
@@ -60,7 +65,17 @@ class VisitSerializer(ListedVisitSerializer):
 
 
 class DaySerializer(serializers.Serializer[Any]):
-    day = serializers.DateField(validators=[in_the_past])
+    """A visit's facts."""
+
+    day = serializers.DateField(required=False, validators=[in_the_past])
+    age_years = Number(required=False, validators=[sensible_age])
+    medication = Text(max_length=500)
+    patient = serializers.CharField(
+        max_length=100,
+        required=False,
+        help_text="Moves it to the patient with this id, or with ours. A new id makes a patient.",
+    )
+    was = was_field()
 
 
 class BaselineSerializer(serializers.Serializer[Any]):

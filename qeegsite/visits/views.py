@@ -4,18 +4,22 @@ from typing import Any
 from uuid import UUID
 
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from analysis import InputError
+from frontend.forms import CHOICES, RATE_IS_ASKED
 from frontend.result.thumbnail import thumbnail
-from qeegsite.accounts.access import Ability, actor_of, actors_of, fetch, owned
-from qeegsite.patients import records, searching
-from qeegsite.studies import outputs
-from qeegsite.studies.models import Patient, Visit
+from qeegsite.accounts.access import Ability, actor_of, actors_of, fetch, owned, require
+from qeegsite.patients import searching
+from qeegsite.patients.views import deletion
+from qeegsite.review.current import current
+from qeegsite.studies import outputs, questions, records, uploads
+from qeegsite.studies.models import Patient, Stage, Visit, whole
+from qeegsite.studies.notices import notices_of, undated
 from qeegsite.studies.pairs import state_by_state
-from qeegsite.visits import worklist
 
 VISITS_A_PAGE = 30
 
@@ -26,30 +30,33 @@ def visits(request: HttpRequest) -> HttpResponse:
         return redirect("operator")
     if not actor_of(request).can(Ability.READ):
         return redirect("reviews")
-    found = worklist.listed(owned(request, Visit))
+    found = whole(owned(request, Visit))
     if request.method == "POST":
         return searching.remember(request)
     if words := searching.words(request):
         found = found.filter(patient__in=records.matching(owned(request, Patient), words))
-    if (stage := request.GET.get("stage")) in worklist.Stage.values:
-        found = found.filter(**{"stage": stage})
+    if (stage := request.GET.get("stage")) in Stage.values:
+        found = found.filter(stage=stage)
     page = Paginator(found, VISITS_A_PAGE).get_page(request.GET.get("page"))
     context = {
         "page": page,
         "rows": [row(visit) for visit in page],
         "words": words,
-        "stages": dict(worklist.Stage.choices),
-        "stage": stage if stage in worklist.Stage.values else None,
+        "stages": dict(Stage.choices),
+        "stage": stage if stage in Stage.values else None,
     }
     return render(request, "visits/worklist.html", context)
 
 
 def row(visit: Visit) -> dict[str, Any]:
-    glances = {eyes: outputs.glance_of(each) for eyes, each in visit.states.items()}
+    """A result that is out of date is not glanced at."""
+    sound = {eyes: each for eyes, each in visit.states.items() if not each.outdated_facts}
+    glances = {eyes: outputs.glance_of(each) for eyes, each in sound.items()}
     return {
         "visit": visit,
-        "stage": worklist.Stage(vars(visit)["stage"]),
-        "simulated": all(each.upload.simulated for each in visit.recordings.all()),
+        "stage": Stage(visit.stage or Stage.TO_READ),
+        "trial": next((each.upload.trial for each in visit.candidates), ""),
+        "in_doubt": any(n.code != "replayed" for each in sound.values() for n in notices_of(each)),
         "states": [(each, glances.get(eyes)) for eyes, each in visit.latest.items()],
         "map": thumbnail(glances),
     }
@@ -62,9 +69,46 @@ def visit(request: HttpRequest, visit_id: UUID) -> HttpResponse:
     if analysis := shown.under_way:
         context = {"analysis": analysis, "recording": analysis.recording}
         return render(request, "studies/unfinished.html", context)
-    states = shown.states or shown.latest
+    if not (states := shown.states or shown.latest):
+        raise Http404
     chosen = states.get(request.GET.get("eyes", "")) or next(iter(states.values()))
     return redirect("analysis", chosen.pk)
+
+
+@require_safe
+def amend(request: HttpRequest, visit_id: UUID) -> HttpResponse:
+    reports = current(fetch(request, Visit, visit_id)).reports
+    if not (report := max(reports, key=lambda each: bool(each.changes), default=None)):
+        return redirect("visit", visit_id)
+    return redirect(f"{reverse('report', args=[report.pk])}?amend#amend")
+
+
+@require_safe
+def correct(request: HttpRequest, visit_id: UUID) -> HttpResponse:
+    """Every fact of a visit and its recordings, each where it is corrected."""
+    shown = get_object_or_404(whole(Visit.objects.all()), pk=fetch(request, Visit, visit_id).pk)
+    require(request, Ability.WRITE)
+    standing = {each.recording for each in shown.latest.values()}
+    context = {
+        "visit": shown,
+        "signed_earlier": [each for each in current(shown).reports if each.changes],
+        "undated": [n.message for a in shown.states.values() for n in undated(a)][:1],
+        "questions": questions.of_visit(shown),
+        "recordings": [
+            {
+                "recording": each,
+                "stands": each in standing,
+                "may_stand": each in shown.candidates,
+                "facts": each.facts_for(each.analysis.eyes),
+                "has_edits": [a for a in each.latest.values() if each.states[a.eyes].get("edits")],
+                "asks_rate": uploads.format_of(each.upload) in RATE_IS_ASKED,
+                "deletion": deletion(request, each),
+            }
+            for each in shown.recordings.all()
+        ],
+        **CHOICES,
+    }
+    return render(request, "visits/correct.html", context)
 
 
 @require_safe

@@ -62,8 +62,8 @@ class ReadingViewSet(OwnedViewSet):
     def timeline(self, request: Request, pk: str) -> Response:
         """Markers, pauses, rejected spans, events and normal variants."""
         analysis = self.get_object()
-        result, markers = outputs.result_of(analysis), outputs.markers_of(analysis)
-        return Response(timeline(result, markers, judging.verdicts(analysis)))
+        result, verdicts = judging.judged(analysis)
+        return Response(timeline(result, outputs.markers_of(analysis), verdicts))
 
     @extend_schema(
         parameters=[serializers.CourseQuerySerializer],

@@ -18,6 +18,7 @@ from normdb import compare
 from normdb.results.change import Change
 from normdb.results.comparison import COMPARED_MEASURES, Comparison, shared_montages
 from qeegsite.accounts.access import Ability, actor_of, reachable
+from qeegsite.review.current import report_on
 from qeegsite.review.models import Report
 from qeegsite.studies import outputs
 from qeegsite.studies.models import Analysis
@@ -59,13 +60,18 @@ def comparison(request: HttpRequest, first: UUID, second: UUID) -> HttpResponse:
     except InputError as error:
         return render(request, "refused.html", {"message": error.message}, status=400)
     results = found.first, found.second
+    report = reachable(request, Report).filter(baseline=pair[0], analysis=pair[1]).first()
+    report = report or (
+        report_on(pair[1], pair[0]) if actor_of(request).can(Ability.READ) else None
+    )
     context = {
         "patient": pair[1].recording.patient,
         "sides": [
             {"analysis": each, "result": result, "quality": wording.quality_facts(result)}
             for each, result in zip(pair, results, strict=True)
         ],
-        "report": reachable(request, Report).filter(baseline=pair[0], analysis=pair[1]).first(),
+        "report": report,
+        "signed_earlier": [report] if report and report.changes else [],
         "states": _states(request, *pair),
         "banner": changes.banner(found),
         "notices": changes.all_notices(found),

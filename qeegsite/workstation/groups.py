@@ -20,9 +20,9 @@ from qeegsite.accounts.viewsets import OwnedField
 from qeegsite.audit.models import Action
 from qeegsite.audit.recording import audited_as
 from qeegsite.http.api import valid
-from qeegsite.jobs.models import Status
-from qeegsite.studies.models import Analysis, current
+from qeegsite.studies.models import Analysis, Visit
 from qeegsite.studies.outputs import alpha_of
+from qeegsite.studies.records import standing_in
 
 MOST_IN_A_GROUP = 200
 
@@ -68,8 +68,7 @@ class GroupView(views.APIView):
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def group(request: HttpRequest) -> HttpResponse:
-    done = owned(request, Analysis).filter(status=Status.DONE).select_related("recording__patient")
-    newest = current(done[: 2 * MOST_IN_A_GROUP])[::-1]
+    newest = standing_in(owned(request, Visit)[:MOST_IN_A_GROUP])[::-1]
     context: dict[str, Any] = {
         "analyses": sorted(newest, key=lambda each: each.recording.patient.identifier),
         "first": request.POST.getlist("first"),

@@ -12,59 +12,49 @@ from frontend.result import caveats, description
 from normdb.results import glance
 from qeegsite.accounts.access import Ability, actor_of
 from qeegsite.jobs.models import Status
-from qeegsite.review.models import Report, ReportStatus
-from qeegsite.review.of_visits import report_of
+from qeegsite.review.current import current, stands
+from qeegsite.review.models import Report
 from qeegsite.studies import outputs
-from qeegsite.studies.models import Analysis
-from qeegsite.studies.options import answers_of
+from qeegsite.studies.models import Analysis, under
 
 
 def relatives(request: HttpRequest, shown: Analysis, report: Report | None) -> dict[str, Any]:
     """An outside supervisor sees only the states that their report holds."""
     if not actor_of(request).can(Ability.READ):
         sent = report.states if report and shown in report.states else [shown]
-        return {"states": {each.eyes: each for each in sent}}
-    prefetch_related_objects([shown.recording], "visit__recordings__analyses")
-    analyses, visit = list(shown.recording.analyses.all()), shown.recording.visit
-    both = shown.has_both_eye_states
-    rivals = [a for a in analyses if a.eyes == shown.eyes or not both]
-    newest = next(each for each in rivals if each.status != Status.FAILED)
+        earlier = [report] if report and report.changes else []
+        return {"states": {each.eyes: each for each in sent}, "signed_earlier": earlier}
+    prefetch_related_objects([shown], *under("recording"))
+    recording, visit = shown.recording, shown.recording.visit
     (other_eyes,) = set(EYES) - {shown.eyes}
-    other = visit.latest.get(other_eyes) if visit else None
-    if other and other.recording == shown.recording and not _is_counterpart(other, shown):
-        other = None
+    other = (visit.latest if visit else recording.latest).get(other_eyes)
+    if other and other.recording == recording and shown.eyes not in recording.states:
+        other = None  # it is this one, with its eye state corrected
     if report and shown in report.states and str(report.pk) == request.GET.get("report"):
         other = next((each for each in report.states if each != shown), other)
+    is_visits = bool(visit) and stands(shown)
+    eyes = shown.eyes_on_record
+    sound = (a for a in recording.in_use if a.eyes == eyes and a.status != Status.FAILED)
+    newest = next(sound, recording.analysis)
     return {
-        **_ways_to_a_report(shown, report),
-        "analyses": analyses,
+        "visit": visit,
+        "stands": is_visits,
+        "start_url": reverse("api-visit-report", args=[visit.pk])
+        if visit
+        else reverse("api-report-list"),
+        "signed_earlier": [each for each in current(visit).reports if each.changes]
+        if visit
+        else [],
+        "analyses": list(recording.analyses.all()),
         "newer": None if newest == shown else newest,
-        "alike": _others_of_its_state(shown),
+        "alike": [
+            each.latest[shown.eyes]
+            for each in (visit.recordings.all() if visit else ())
+            if each != recording and shown.eyes in each.latest
+        ],
         "states": dict(sorted({each.eyes: each for each in (shown, other) if each}.items())),
-        "unanalysed_eyes": other_eyes if both and not other else None,
+        "unanalysed_eyes": other_eyes if shown.has_both_eye_states and not other else None,
     }
-
-
-def _ways_to_a_report(shown: Analysis, report: Report | None) -> dict[str, Any]:
-    """The visit's, if this analysis stands for its state there; and else one of its own."""
-    visit, own_url = shown.recording.visit, reverse("api-report-list")
-    if not visit or visit.states.get(shown.eyes) != shown:
-        return {"start_url": own_url}
-    other = None if report else report_of(visit)
-    if other and other.status != ReportStatus.DRAFT:  # only a draft takes in a state by itself
-        return {"visit": visit, "start_url": own_url, "lacking": other}
-    return {"visit": visit, "start_url": reverse("api-visit-report", args=[visit.pk])}
-
-
-def _is_counterpart(other: Analysis, shown: Analysis) -> bool:
-    """Of one file: whether it is divided by markers, and both read its leads and markers alike."""
-    return shown.has_both_eye_states and answers_of(other.options) == answers_of(shown.options)
-
-
-def _others_of_its_state(shown: Analysis) -> list[Analysis]:
-    others = shown.recording.visit.recordings.all() if shown.recording.visit else ()
-    newest = (each.analysis for each in others if each != shown.recording)
-    return [each for each in newest if each.eyes == shown.eyes]
 
 
 def other_state(shown: Analysis, states: Mapping[str, Analysis]) -> dict[str, Any]:

@@ -21,10 +21,10 @@ def viewer_context(
     interpolation: str,
 ) -> dict[str, Any]:
     pinned = [each for each in comments if each.at_s is not None]
-    traces = outputs.traces_of(shown)
+    traces, (listed, verdicts) = outputs.traces_of(shown), judging.judged(shown)
     setup = viewer.setup(result, traces, montages, interpolation) | {
         "finding": viewer.opening(result, traces, query.get("finding", "")),
-        "timeline": viewer.timeline(result, outputs.markers_of(shown), judging.verdicts(shown)),
+        "timeline": viewer.timeline(listed, outputs.markers_of(shown), verdicts),
         "comments": [{"at_s": c.at_s, "author": c.author_name, "text": c.text} for c in pinned],
     }
-    return {"setup": setup, "screen": events.content(result, {}), **viewer.CONTROLS}
+    return {"setup": setup, "screen": events.content(listed, {}), **viewer.CONTROLS}

@@ -12,7 +12,7 @@ from analysis.acquisition import checklist
 from analysis.head.exchanges import exchange_in_words
 from analysis.montages.catalogue import MAIN, MONTAGES, montage_named
 from frontend import page
-from frontend.forms import CHOICES, acquisition_fields
+from frontend.forms import CHOICES, RATE_IS_ASKED, acquisition_fields
 from frontend.report.pictures import trace_svg
 from frontend.traces.corrections import cards
 from frontend.traces.excerpts import automatic_excerpts, excerpt
@@ -21,11 +21,16 @@ from qeegsite.accounts.access import Ability, actor_of, fetch, reachable
 from qeegsite.jobs.models import Status
 from qeegsite.laboratory.fields import montage_choices
 from qeegsite.norms.library import MOST_IN_USE, visible_to
+from qeegsite.review import judging
 from qeegsite.review.cards import events_card
+from qeegsite.review.current import current, report_on, stands
+from qeegsite.review.following import ROLES
 from qeegsite.review.models import Comment, Report
 from qeegsite.studies import outputs
 from qeegsite.studies.exchanging import suspected
+from qeegsite.studies.facts import settings_of
 from qeegsite.studies.models import Analysis
+from qeegsite.studies.uploads import format_of
 from qeegsite.workstation.relatives import other_state, relatives
 from qeegsite.workstation.tracing import viewer_context
 
@@ -49,7 +54,7 @@ def analysis(request: HttpRequest, analysis_id: UUID, tab: str = "summary") -> H
     context |= relatives(request, shown, context["report"])
     context["remedies"] = {"exchange": exchange_in_words(suspected(result))}
     if tab == "summary":
-        context["events"] = events_card(request, shown)
+        context["events"] = events_card(request, shown, *judging.judged(shown), frozen=False)
         context |= other_state(shown, context["states"])
     if tab == "traces":
         context |= viewer_context(
@@ -65,18 +70,20 @@ def analysis(request: HttpRequest, analysis_id: UUID, tab: str = "summary") -> H
     if tab == "montages" and "start" in query:
         context |= _windows(shown, result, query.get("start", ""))
     if tab == "quality":
-        record = shown.recording.acquisition
+        record = shown.recording.acquisition_record
         context["checklist"] = checklist(record, result.recording["sampling_rate_hz"])
         context["acquisition"] = acquisition_fields(record)
     return render(request, f"workstation/{page.TABS[tab].template}.html", context)
 
 
 def _choices(shown: Analysis) -> dict[str, Any]:
-    used = shown.chosen_norm_sets
+    used, eyes = shown.chosen_norm_sets, shown.eyes_on_record
     montages = montage_choices(shown.clinic)
     if own := shown.options.get("montage"):
         montages[own] = montage_named(own).title
     return {
+        "on_record": settings_of(shown.options) | shown.recording.facts_for(eyes) | {"eyes": eyes},
+        "asks_rate": format_of(shown.recording.upload) in RATE_IS_ASKED,
         "all_montages": montages,
         "ranks": [*used, *[None] * (MOST_IN_USE - len(used))],
         "sets": visible_to(shown.clinic),
@@ -86,21 +93,23 @@ def _choices(shown: Analysis) -> dict[str, Any]:
 def _review(request: HttpRequest, shown: Analysis) -> dict[str, Any]:
     """The report that comments and excerpts go to: the one that led here, or the analysis's own."""
     reports = reachable(request, Report).filter(patient=shown.recording.patient_id)
-    reports = reports.select_related("analysis", "baseline", "companion")
-    named = [each for each in reports if shown in each.analyses]
-    candidates = [
-        *(each for each in named if str(each.pk) == request.GET.get("report")),
-        *(each for each in reports if each.is_about(shown)),
-        *(() if actor_of(request).can(Ability.READ) else named),
-    ]
-    report = next(iter(candidates), None)
+    named = [each for each in reports.select_related(*ROLES) if shown in each.analyses]
+    candidates = [each for each in named if str(each.pk) == request.GET.get("report")]
+    if actor_of(request).can(Ability.READ):
+        visit = shown.recording.visit
+        named = list(filter(None, (report_on(shown), current(visit).report if visit else None)))
+    report = next(iter((*candidates, *named)), None)
     comments = Comment.objects.filter(report=report, analysis__recording=shown.recording_id)
     if report and report.companion and shown.has_both_eye_states:
         comments = comments.filter(analysis__options__eyes=shown.eyes)
     return {
         "report": report,
         "comments": list(comments) if report else [],
-        "of_companion": bool(report and report.companion and report.companion.eyes == shown.eyes),
+        "in_report": bool(report and shown in report.analyses),
+        "takes_excerpts": not report.frozen
+        and shown.recording_id in [a.recording_id for a in report.states]
+        if report
+        else not shown.recording.visit or stands(shown),
     }
 
 

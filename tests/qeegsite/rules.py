@@ -50,7 +50,11 @@ RULES = {
     **_each("simulate", change=STAFF | ELSEWHERE),
     **_each("clinic integrations audit new-build", {"administrator"} | ELSEWHERE),
     **_each("build check", {"administrator"}),
-    **_each("patient patient-training new-protocol answers visit visit-comparison", STAFF),
+    **_each(
+        """patient patient-training new-protocol answers visit visit-correct visit-amend
+        visit-comparison""",
+        STAFF,
+    ),
     **_each("trainings", MEMBERS),
     **_each("record", STAFF | ELSEWHERE),
     **_each("api-training-resting", change=WRITERS | ELSEWHERE),
@@ -115,10 +119,12 @@ RULES = {
         READERS,
         WRITERS,
     ),
+    **_each("api-patient-merge", change=MANAGERS),
     **_each("api-patient-export api-analysis-deidentified", EXPORTERS),
     **_each(
         """api-upload-inspect api-device-calibrate api-analysis-rerun api-analysis-edits
-        api-analysis-exchange api-report-send api-report-revoke api-visit-report""",
+        api-analysis-exchange api-analysis-choose api-recording-answer
+        api-report-send api-report-revoke api-visit-report""",
         change=WRITERS,
     ),
     **_each(

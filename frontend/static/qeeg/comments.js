@@ -11,14 +11,10 @@ let pending;
 
 export async function reportUrl() {
   if (!dialog.dataset.report) {
-    const report = await send(dialog.dataset.start, { analysis });
-    Object.assign(dialog.dataset, { report: report.id, companion: report.companion === analysis ? "yes" : "" });
+    dialog.dataset.report = (await send(dialog.dataset.start, dialog.dataset.start.includes("/visits/") ? {} : { analysis })).id;
   }
   return `/api/v1/reports/${dialog.dataset.report}/`;
 }
-
-// Whether this page is of the report's second eye state, once there is a report.
-export const isOfCompanion = () => Boolean(dialog.dataset.companion);
 
 function open(title, map, then) {
   pending = { map, then };

@@ -29,6 +29,10 @@ export function changed(field) {
   return field.selectedIndex !== Math.max(0, [...field.options].findIndex((option) => option.defaultSelected));
 }
 
+export function original(field) {
+  return field.options ? ([...field.options].find((option) => option.defaultSelected) ?? field.options[0]).value : field.defaultValue;
+}
+
 // Shows an error beside the fields that it names, or else at the end of the form.
 export function showError(form, error) {
   form.querySelectorAll("[data-error]").forEach((old) => old.remove());

@@ -1,9 +1,9 @@
 // Saves the report's texts as they are typed, merging in what someone else has written meanwhile.
 
-import { part } from "./dom.js";
+import { element, part } from "./dom.js";
 import { changed } from "./forms.js";
-import { send } from "./http.js";
-import { merge } from "./merge.js";
+import { getJson, send } from "./http.js";
+import { both, merge } from "./merge.js";
 import { beforeSending } from "./send.js";
 
 const PAUSE_MS = 700;
@@ -21,19 +21,49 @@ function say(words, failed = false) {
   Object.assign(part(root, "saved"), { textContent: words, className: failed ? "push invalid" : "push" });
 }
 
+// By field: the other person's text, while the writer has yet to choose between the two.
+const disputed = {};
+
+function put(field, text, theirs) {
+  const { value, selectionStart: caret } = field;
+  field.value = text;
+  const moved = text.startsWith(value.slice(0, caret)) ? caret : caret + text.length - value.length;
+  field.setSelectionRange(moved, moved);
+  stored[field.name] = theirs;
+}
+
+function ask(field, theirs, conflicts) {
+  const box = root.querySelector(`[data-conflict="${field.name}"]`);
+  const choose = (resolve) => () => {
+    put(field, merge(stored[field.name], theirs, field.value, resolve), theirs);
+    delete disputed[field.name];
+    box.hidden = true;
+    save();
+  };
+  const version = (whose, text) => element("p", {}, element("strong", {}, whose), element("span", { className: "written" }, text.trim() || "(deleted)"));
+  const choices = { "Keep mine": (_, own) => own, "Use theirs": (other) => other, "Keep both": both };
+  box.replaceChildren(
+    element("p", {}, "Someone else has changed the same sentences. Your text is saved once you have chosen."),
+    ...conflicts.flatMap(([other, own]) => [version("Theirs: ", other), version("Yours: ", own)]),
+    element("div", { className: "bar" }, ...Object.entries(choices).map(([label, resolve]) => element("button", { type: "button", onclick: choose(resolve) }, label))),
+  );
+  disputed[field.name] = theirs;
+  box.hidden = false;
+}
+
 function takeIn(texts) {
-  for (const field of fields.filter(({ name }) => name in texts && texts[name] !== stored[name])) {
-    const { value, selectionStart: caret } = field;
-    field.value = merge(stored[field.name], texts[field.name], value);
-    const moved = field.value.startsWith(value.slice(0, caret)) ? caret : caret + field.value.length - value.length;
-    field.setSelectionRange(moved, moved);
-    stored[field.name] = texts[field.name];
+  for (const field of fields.filter(({ name }) => name in texts && texts[name] !== (disputed[name] ?? stored[name]))) {
+    const conflicts = [];
+    const merged = merge(stored[field.name], texts[field.name], field.value, (...versions) => conflicts.push(versions) && "");
+    if (conflicts.length || field.name in disputed) ask(field, texts[field.name], conflicts);
+    else put(field, merged, texts[field.name]);
   }
 }
 
 async function saveAll() {
-  while (unsaved().length) {
-    const texts = Object.fromEntries(unsaved().map((field) => [field.name, field.value.trim()]));
+  const due = () => unsaved().filter(({ name }) => !(name in disputed));
+  while (due().length) {
+    const texts = Object.fromEntries(due().map((field) => [field.name, field.value.trim()]));
     try {
       const report = await send(root.dataset.url, { ...texts, was: stored }, { method: "PATCH" });
       Object.assign(stored, texts);
@@ -48,6 +78,7 @@ async function saveAll() {
       takeIn(error.current);
     }
   }
+  if (Object.keys(disputed).length) throw Object.assign(new Error("Choose between the two versions first."), { status: 409 });
 }
 
 function save() {
@@ -71,11 +102,19 @@ beforeSending.push(save, (sent) => {
   const others = sent.matches("[data-before-others]") ? [] : [...document.querySelectorAll("[data-before-others] [name]")];
   if (others.some(changed)) throw new Error("Save the medication and alertness first.");
 });
+
+// A document is downloaded only if it is what this page shows.
+async function follow(link) {
+  await save();
+  if (!link.dataset.afterSaving || (await getJson(root.dataset.url)).revision === revision) return location.assign(link.href);
+  Object.assign(document.getElementById("overtaken"), { hidden: false }).scrollIntoView({ block: "nearest" });
+}
+
 for (const link of document.querySelectorAll("[data-after-saving]")) {
   link.addEventListener("click", (event) => {
-    if (!unsaved().length) return;
+    if (!unsaved().length && !link.dataset.afterSaving) return;
     event.preventDefault();
-    save().then(() => location.assign(link.href), () => {});
+    follow(link).catch((error) => unsaved().length || say(error.message, true));
   });
 }
 window.addEventListener("beforeunload", (event) => unsaved().length && event.preventDefault());

@@ -41,6 +41,7 @@ def _analyses(request: Request) -> QuerySet[Any]:
     return rows.prefetch_related(
         "signatures",
         "companion_signatures",
+        "recording__verdicts",
         "recording__analyses",
         "recording__visit__recordings__analyses",
         "recording__visit__recordings__upload",

@@ -20,6 +20,7 @@ _KEY_COLUMNS: tuple[tuple[type[models.Model], str], ...] = (
     (Clinic, "logo_key"),
     (StoredNormSet, "key"),
     (Signature, "key"),
+    (Signature, "handout_key"),
     (Protocol, "baseline_key"),
     (Training, "history_key"),
 )

@@ -136,7 +136,7 @@ def test_json_is_not_passed_off_as_xml(api, query, accept, status):
 
 
 def test_a_training_is_no_study(api, done):
-    Recording.objects.update(visit=None)
+    Recording.objects.update(visit=None, facts={"age_years": 30})
     Visit.objects.all().delete()
     for kind in ("DiagnosticReport", "DocumentReference", "Observation"):
         assert ids(api, kind) == []

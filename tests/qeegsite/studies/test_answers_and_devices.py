@@ -77,7 +77,7 @@ def test_answers_and_defaults_saved_for_a_device_serve_its_next_file(api):
     send(api, resting_edf(12, labels=LABELS), **ANSWERS, **record, save_as_device="Ward amplifier")
     upload = api.post("/api/v1/uploads/", {"file": named(resting_edf(13, labels=LABELS))}).json()
     (device,) = upload["matching_devices"]
-    made = send(api, file=None, upload=upload["id"], device=device).json()
+    made = send(api, file=None, upload=upload["id"], device=device, patient="P-2").json()
     assert made["analysis"]["options"]["channels"] == MAPPING
     assert {k: v for k, v in made["acquisition"].items() if v} == {
         "device": "Ward amplifier",

@@ -30,9 +30,13 @@ def test_two_people_who_edit_at_once_both_keep_their_edits(technician, colleague
     assert second.json()["options"]["bad_sites"] == ["T3", "O2"]
 
 
-def test_someone_who_has_seen_the_newer_analysis_can_start_again_from_the_old(technician, done):
+def test_an_edit_from_an_earlier_analysis_keeps_the_others_until_they_are_discarded(
+    technician, done
+):
     newer = edit(technician, done, (2, 4)).json()["id"]
-    assert starts(edit(technician, done, (20, 22), seen=newer)) == [20]
+    assert starts(edit(technician, done, (20, 22), seen=newer)) == [2, 20]
+    again = post(technician, f"/api/v1/analyses/{done.pk}/rerun/", edits=[]).json()
+    assert "edits" not in again["options"]
 
 
 def test_other_settings_keep_the_edits(technician, done):

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from qeegsite.devices.models import Device
-from qeegsite.patients.records import current_analyses
 from qeegsite.studies.outputs import result_json
+from qeegsite.studies.records import current_analyses
 from tests.qeegsite.conftest import code, finish, named, post, send
 from tests.support.edf_files import resting_edf, stamps
 

@@ -2,14 +2,10 @@ import pytest
 
 from qeegsite.review.models import Report
 from tests.qeegsite.conftest import code, finish, patch, post, sign
-from tests.qeegsite.visits.conftest import add, route
+from tests.qeegsite.visits.conftest import add, route, start
 from tests.support.pdfs import pages, words
 
 ODD = '#panic("x") <b>*Zoë*</b>'
-
-
-def start(client, analysis):
-    return f"/api/v1/reports/{post(client, f'{route(analysis)}report/').json()['id']}/"
 
 
 @pytest.fixture
@@ -41,7 +37,7 @@ def test_a_draft_takes_in_the_state_that_came_later_and_outlives_one_that_is_del
     report = start(owner, closed)
     patch(owner, report, summary="Kept.")
     opened = add(api, "open")
-    assert "is not in the report" in owner.get(report.removeprefix("/api/v1")).text
+    assert owner.get(report).json()["companion"] == str(opened.pk)
     assert start(owner, opened) == report
     post(owner, f"{report}excerpts/", caption="Closed")
     post(owner, f"{report}excerpts/", caption="Open", of_companion=True)
@@ -54,15 +50,19 @@ def test_a_draft_takes_in_the_state_that_came_later_and_outlives_one_that_is_del
 
 
 def test_a_companion_is_the_other_state_of_the_same_visit(api, owner, closed, opened, report):
-    again = finish(post(api, f"/api/v1/analyses/{closed.pk}/rerun/", eyes="open").json()["id"])
-    assert code(patch(owner, report, companion=again.pk)) == (400, "same_state")
+    assert code(patch(owner, report, companion=closed.pk)) == (400, "same_state")
     elsewhere = add(api, "open", patient="P-2")
     assert code(patch(owner, report, companion=elsewhere.pk)) == (400, "other_visit")
     patch(api, f"/api/v1/recordings/{opened.recording_id}/", recorded_on="2026-01-01")
     assert "Opening the eyes" not in words(owner.get(f"{report}report.pdf").content)
-    assert code(sign(owner, report)) == (400, "other_visit")
+    assert sign(owner, report).json()["companion"] is None
+
+
+def test_an_eye_state_that_was_taken_out_stays_out_until_it_is_added(api, owner, opened, report):
     patch(owner, report, companion=None)
-    assert sign(owner, report).status_code == 200
+    again = finish(post(api, f"/api/v1/analyses/{opened.pk}/rerun/", montage="cz").json()["id"])
+    assert "is not in the report" in owner.get(report.removeprefix("/api/v1")).text
+    assert patch(owner, report, companion=again.pk).json()["companion"] == str(again.pk)
 
 
 def test_the_handout_follows_what_was_signed(owner, report):

@@ -144,11 +144,15 @@ def test_recordings_from_before_visits_fall_into_them(api, owner):
     assert Recording.objects.get(visit=None) == trained
 
 
-def test_a_trial_with_simulated_eeg_never_stands_for_a_real_recording(api, owner, closed, opened):
+@pytest.mark.parametrize("kind", ["simulated", "replayed"])
+def test_a_trial_never_stands_for_a_real_recording(api, owner, closed, opened, kind):
     report = post(owner, f"{route(closed)}report/").json()["id"]
     sign(owner, f"/api/v1/reports/{report}/")
-    trial = finish(send(api, resting_edf(41), recorded_on=DAY).json()["analysis"]["id"])
-    Upload.objects.filter(recording=trial.recording).update(simulated=True)
+    sent = send(api, resting_edf(41), recorded_on=DAY).json()
+    Upload.objects.filter(recording=sent["id"]).update(**{kind: True})
+    trial = finish(sent["analysis"]["id"])
+    assert kind.capitalize() in owner.get(f"/patients/{closed.patient_pk}/").text
+    assert str(trial.pk) not in owner.get("/norms/build/").text
     visit = api.get(route(closed)).json()
     assert (visit["closed"], visit["stage"]) == (str(closed.pk), "signed")
     assert str(trial.pk) not in api.get(f"/api/v1/patients/{closed.patient_pk}/trend/").text

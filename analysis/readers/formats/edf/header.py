@@ -59,6 +59,7 @@ class Header:
     record_s: float
     signals: tuple[SignalHeader, ...]
     age_years: float | None
+    day: date | None
     mark: str  # the equipment code
 
     @property
@@ -107,6 +108,7 @@ def read_header(file: BinaryIO) -> Header:
         record_s=record_s,
         signals=tuple(_signal(_fields(block, count, index)) for index in range(count)),
         mark=field_text(head[88:168]).rpartition(" ")[2],
+        day=_date(field_text(head[88:168])) or _short_date(field_text(head[168:176])),
         age_years=_age_years(field_text(head[8:88]), field_text(head[88:168])),
     )
 
@@ -167,6 +169,18 @@ def _age_years(patient: str, recording: str) -> float | None:
     born, recorded = _date(patient), _date(recording)
     age_years = (recorded - born).days / 365.25 if born and recorded else 0
     return round(age_years, 1) if 1 <= age_years <= 110 else None
+
+
+def _short_date(text: str) -> date | None:
+    """Years run from 1985, and its first day is what EDF+ writes for an unknown date."""
+    found = re.fullmatch(r"(\d\d)\D(\d\d)\D(\d\d)", text)
+    try:
+        day = (
+            date(1985 + (int(found[3]) - 85) % 100, int(found[2]), int(found[1])) if found else None
+        )
+    except ValueError:
+        return None
+    return None if day == date(1985, 1, 1) else day
 
 
 def _date(text: str) -> date | None:

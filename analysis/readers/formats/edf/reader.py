@@ -80,6 +80,7 @@ def open_source(opening: Opening) -> Source:
         markers=markers,
         notices=(*repairs, *dropped, *([MARKS[header.mark]] if header.mark in MARKS else [])),
         age_years=header.age_years,
+        day=header.day,
     )
 
 

@@ -20,7 +20,7 @@ form.parentElement.open = location.hash === "#complaints";
 onSubmit(form, async () => {
   const typed = [...body.rows].map((row) => [...row.querySelectorAll("input")].map((each) => each.value.trim()));
   const rows = typed.filter(([name]) => name).map(([complaint, sites, areas]) => ({ complaint, sites: words(sites).map(siteName), areas: words(areas) }));
-  await send("/api/v1/complaints/", { rows }, { method: "PUT" });
+  await send("/api/v1/complaints/", { rows, was: embedded("rows") }, { method: "PUT" });
   location.hash = "complaints";
   location.reload();
 });

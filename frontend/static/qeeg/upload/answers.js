@@ -20,7 +20,9 @@ async function remember(device) {
 onSubmit(form, async () => {
   if (part(form, "remember")?.value) await remember(part(form, "remember").value);
   const remapped = JSON.stringify([answers.channels, answers.cap]) !== JSON.stringify([setup.answers.channels, setup.answers.cap]);
-  const changes = { ...answers, norm_sets: setup.norm_sets, ...(remapped && { exchange: [] }) };
+  // Only what was changed here, so that a colleague's correction stays.
+  const own = Object.entries(answers).filter(([name, value]) => JSON.stringify(value) !== JSON.stringify(setup.answers[name]));
+  const changes = { ...Object.fromEntries(own), norm_sets: setup.norm_sets, ...(remapped && { exchange: [] }) };
   const made = await send(`/api/v1/analyses/${setup.analysis}/rerun/`, changes);
   location.assign(`/analyses/${made.id}/`);
 });

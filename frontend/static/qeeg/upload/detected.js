@@ -109,11 +109,19 @@ export function showFirst(card, detected) {
   const references = Object.entries(setup.references).map(([name, text]) => new Option(text, name));
   card.elements.reference.replaceChildren(new Option("", ""), ...references);
   card.elements.sampling_rate_hz.placeholder = detected.sampling_rate_hz ? "As detected" : "";
-  card.elements.sampling_rate_hz.closest("label").hidden = !["Text", "OpenBCI", "XDF", "Enobio"].includes(detected.format);
+  card.elements.sampling_rate_hz.closest("label").hidden = !setup.rate_is_asked.includes(detected.format);
   card.elements.unit.closest("label").hidden = true;
   if (detected.header_age_years) {
     part(card, "age-help").textContent += ` The header suggests ${detected.header_age_years}, but is often wrong.`;
   }
+  const offer = part(card, "header-day");
+  offer.hidden = !detected.header_day;
+  offer.querySelector("small").textContent = `The file says ${detected.header_day}, if its clock was right.`;
+  offer.querySelector("button").onclick = () => (card.elements.recorded_on.value = detected.header_day);
+  const usual = part(card, "age-help").textContent;
+  card.addEventListener("owner", ({ detail: owner }) => {
+    part(card, "age-help").textContent = owner?.birth_date ? "The birth date is on record, so the recording's date is enough." : usual;
+  });
 }
 
 // What is shown both at the upload and afterwards.

@@ -5,7 +5,7 @@ import { element, part } from "../dom.js";
 import { onSubmit, showError, values } from "../forms.js";
 import { groupFiles } from "./grouping.js";
 import { send } from "../http.js";
-import { guessEyes, isPaired, isShared, offerPair, requireTwoStates, sharedFacts } from "./pairing.js";
+import { chooseDevice, guessEyes, isPaired, isShared, offerPair, requireTwoStates, withShared } from "./pairing.js";
 import { follow } from "./questions.js";
 
 const [drop, picker, cards] = ["drop", "files", "uploads"].map((id) => document.getElementById(id));
@@ -28,6 +28,8 @@ function transfer(card, files) {
 function applyDevice(card) {
   const device = setup.devices.find((each) => each.id === card.elements.device.value);
   const { channels = {}, markers = {}, cap = null, ...answers } = device?.answers ?? {};
+  // A rate that the file shows goes before the device's.
+  if (card.elements.sampling_rate_hz.placeholder) delete answers.sampling_rate_hz;
   for (const name of ["reference", "unit", "sampling_rate_hz"]) card.elements[name].value = answers[name] ?? "";
   for (const [name, value] of Object.entries(device?.acquisition ?? {})) card.elements[`acquisition.${name}`].value = value;
   part(card, "device-help").textContent = device ? "Its saved answers are filled in." : "";
@@ -53,7 +55,7 @@ async function submit(card) {
   for (const each of own.filter(({ dataset }) => !("sent" in dataset))) {
     try {
       showError(each, null);
-      await finish(each, { ...each.gather(), ...(own.length > 1 && sharedFacts(own[0])) });
+      await finish(each, own.length > 1 ? withShared(each.gather(), own[0]) : each.gather());
     } catch (error) {
       return showError(isShared(error) ? own[0] : each, error);
     }
@@ -64,14 +66,12 @@ async function submit(card) {
 function ask(card, upload) {
   const others = () => values(part(card, "answers"));
   const before = (target, answers) => target.name === "device" && Object.assign(answers, applyDevice(card));
-  const { answers } = follow(card, upload.id, others, (described, { cap }) => showDetected(card, described, cap), before);
+  const { answers, inspect } = follow(card, upload.id, others, (described, { cap }) => showDetected(card, described, cap), before);
   showFirst(card, upload.detected);
   showDetected(card, upload);
-  if (upload.matching_devices.length === 1) {
-    card.elements.device.value = upload.matching_devices[0];
-    card.elements.device.dispatchEvent(new Event("change", { bubbles: true }));
-  }
+  if (upload.matching_devices.length === 1) chooseDevice(card, upload.matching_devices[0]);
   card.gather = () => ({ ...values(card), ...answers, upload: upload.id });
+  Object.assign(card, { answers, inspect, labels: JSON.stringify(upload.detected.channels.map(({ label }) => label)) });
   onSubmit(card, () => submit(card));
   guessEyes(card, upload.detected);
 }

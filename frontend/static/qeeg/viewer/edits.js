@@ -5,7 +5,7 @@ import { root, setup, timeline } from "./state.js";
 
 const KEY = `edits ${root.dataset.analysis}`;
 const NOT_RESTORABLE = ["other_state"];
-const kept = JSON.parse(sessionStorage.getItem(KEY)) ?? { done: [], undone: [], seen: root.dataset.seen };
+const kept = JSON.parse(sessionStorage.getItem(KEY)) ?? { done: [], undone: [] };
 
 export const count = () => kept.done.length;
 export const canRedo = () => kept.undone.length > 0;
@@ -64,7 +64,6 @@ export async function save() {
     edits: kept.done.filter((edit) => edit.action),
     mark_bad: sites.filter(isBad),
     unmark_bad: sites.filter((site) => !isBad(site)),
-    seen: kept.seen,
   });
   kept.done = [];
   keep();

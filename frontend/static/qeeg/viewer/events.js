@@ -38,8 +38,9 @@ export async function judgeEvent(wanted) {
   if (!event) return;
   const verdict = event.verdict === wanted ? null : wanted;
   try {
-    await send(`/api/v1/analyses/${root.dataset.analysis}/events/`, { events: [event.key], verdict });
-    event.verdict = verdict;
+    // A confirmation that this page has not shown is not overruled.
+    const now = await send(`/api/v1/analyses/${root.dataset.analysis}/events/`, { events: [event.key], verdict, overrule: event.verdict === "confirmed" });
+    event.verdict = now.events.find(({ key }) => key === event.key)?.verdict ?? null;
     describeEvent();
     redrawAll();
   } catch (error) {

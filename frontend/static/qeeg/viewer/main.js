@@ -1,6 +1,6 @@
 // The trace viewer's commands, and the buttons and keys that give them.
 
-import { commentAt, isOfCompanion, reportUrl } from "../comments.js";
+import { commentAt, reportUrl } from "../comments.js";
 import { part, setQuery } from "../dom.js";
 import { onSubmit, values } from "../forms.js";
 import { send } from "../http.js";
@@ -161,7 +161,7 @@ document.addEventListener("pointerdown", ({ target }) => (filterMenu.open &&= fi
 onSubmit(excerpt.querySelector("form"), async () => {
   const filters = Object.fromEntries(FILTERS.map((name) => [name, controls[name].value || null]));
   const shown = { start_s: view.start, duration_s: pageS(), montage: view.montage, uv_per_mm: controls.gain.value, ...filters };
-  await send(`${await reportUrl()}excerpts/`, { ...shown, ...values(excerpt), of_companion: isOfCompanion() });
+  await send(`${await reportUrl()}excerpts/`, { ...shown, ...values(excerpt), analysis: root.dataset.analysis });
   excerpt.querySelector("form").reset();
   excerpt.close();
   say("This page is now in the report.");

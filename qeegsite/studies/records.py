@@ -4,16 +4,16 @@ from django.db.models import Count, OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
 from frontend.history.trend import Point
-from qeegsite.jobs.models import Status
 from qeegsite.studies import outputs
+from qeegsite.studies.facts import DAYS_A_YEAR
 from qeegsite.studies.models import (
-    DAYS_A_YEAR,
     Analysis,
     Patient,
     Recording,
-    current,
+    Visit,
     folded,
-    real_if_any,
+    most_real,
+    whole,
 )
 
 
@@ -33,26 +33,26 @@ def with_counts(patients: QuerySet[Patient]) -> QuerySet[Patient]:
 
 
 def current_analyses(patient: Patient) -> list[Analysis]:
-    """The newest finished one of each recording and eye state, from the first visit on.
+    """Return what stands for each visit and eye state, from the first visit on."""
+    states = standing_in(patient.visits.order_by("day"))
+    real = most_real([each.recording for each in states])
+    return [each for each in states if each.recording in real]
 
-    Trainings are not rest, and are left out.
-    """
-    resting = real_if_any(list(patient.recordings.exclude(visit=None).select_related("upload")))
-    done = Analysis.objects.filter(recording__in=resting, status=Status.DONE)
-    newest = current(done.select_related("recording__visit"))
-    return sorted(
-        newest, key=lambda a: (a.recording.day, a.recording.created_at, a.options["eyes"])
-    )
+
+def standing_in(visits: QuerySet[Visit]) -> list[Analysis]:
+    return [each for visit in whole(visits) for each in visit.states.values()]
 
 
 def age_today(analysis: Analysis) -> float:
-    since = timezone.localdate() - analysis.recording.day
-    return round(float(analysis.options["age_years"]) + since.days / DAYS_A_YEAR, 2)
+    recording, today = analysis.recording, timezone.localdate()
+    then_years = float(recording.facts_for(analysis.eyes)["age_years"])
+    by_dates = recording.patient.age_on(today)
+    return by_dates or round(then_years + (today - recording.day).days / DAYS_A_YEAR, 2)
 
 
 def points(analyses: list[Analysis]) -> list[Point]:
     def point(analysis: Analysis) -> Point:
-        recording, result = analysis.recording, outputs.result_of(analysis)
+        recording, result = analysis.recording, outputs.checked_result(analysis)
         dated = bool(recording.recorded_on)
         return Point(str(recording.visit_id), str(analysis.pk), recording.day, dated, result)
 

@@ -1,0 +1,70 @@
+"""The measured description that a writer inserts, which follows the visit as the draft does."""
+
+import re
+from itertools import chain
+
+from django.db import transaction
+
+from frontend.result.description import statements
+from qeegsite.review import drafting
+from qeegsite.review.models import SERVICE, TEXTS, Report, Step
+from qeegsite.review.sheets import Sheet
+
+
+def _statements(report: Report) -> dict[str, list[str]]:
+    sheet = Sheet.of(report.content())
+    return statements([(each.measured, each.verdicts) for each in sheet.states], sheet.reactivity)
+
+
+def offer(report: Report) -> str:
+    """Return the description, and remember its sentences so that they can be told if inserted."""
+    if report.frozen or report.baseline_id:
+        return ""
+    now = _statements(report)
+    topics = {each: topic for topic, sentences in now.items() for each in sentences}
+    if not topics.keys() <= report.measured.keys():
+        with transaction.atomic():
+            row = Report.objects.filter(pk=report.pk)
+            known = row.select_for_update().values_list("measured", flat=True).first() or {}
+            row.update(measured=known | topics)
+    return "\n\n".join(" ".join(each) for each in now.values())
+
+
+def _updated(text: str, offered: dict[str, str], now: dict[str, list[str]]) -> str:
+    """A topic's new paragraph takes the place of its first sentence, and its others go."""
+    if not offered:
+        return text
+    known = re.compile(f"({'|'.join(map(re.escape, sorted(offered, key=len, reverse=True)))})( ?)")
+    # A sentence can be true of both eye states, so it belongs to the paragraph that it stands in.
+    return "\n".join(_paragraph(line, known, offered, now) for line in text.split("\n"))
+
+
+def _paragraph(
+    line: str, known: re.Pattern[str], offered: dict[str, str], now: dict[str, list[str]]
+) -> str:
+    found = [match[1] for match in known.finditer(line)]
+    fresh = now.get(offered[found[0]], []) if found else []
+    holds = fresh if found and found[0].startswith("Eyes ") else chain(*now.values())
+    if set(found) <= set(holds):
+        return line
+    replacement = iter([" ".join(fresh)])
+    return known.sub(lambda m: (new := next(replacement, "")) and new + m[2], line).rstrip()
+
+
+def bring_up_to_date(report: Report) -> Report:
+    """Call it before a draft is shown, typeset or signed. The writer's own words stay."""
+    if report.frozen or not any(s in getattr(report, n) for s in report.measured for n in TEXTS):
+        return report
+    now = _statements(report)
+    if all(_updated(text := getattr(report, n), report.measured, now) == text for n in TEXTS):
+        return report
+    with drafting.locked(report, even_if_signed=True):
+        now, before = _statements(report), {name: getattr(report, name) for name in TEXTS}
+        texts = {name: _updated(text, report.measured, now) for name, text in before.items()}
+        if texts != before and not report.frozen:
+            vars(report).update(texts)
+            report.measured |= {each: topic for topic, own in now.items() for each in own}
+            was = "\n\n".join(before[name] for name in TEXTS if texts[name] != before[name])
+            note = f"Check that the words around it still hold. The text was:\n{was}"
+            report.history.create(step=Step.TEXT_UPDATED, actor_name=SERVICE, note=note)
+    return report
