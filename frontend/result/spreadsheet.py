@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -29,11 +29,12 @@ def csv_bytes(rows: Iterable[Iterable[object]], encoding: str = "utf-8-sig") -> 
     return buffer.getvalue().encode(encoding)
 
 
-def to_csv(result: Result) -> bytes:
-    return csv_bytes(_rows(result))
+def to_csv(result: Result, of_all: Sequence[str] = ()) -> bytes:
+    """`of_all` are the codes of further doubts, which every row has."""
+    return csv_bytes(_rows(result, of_all))
 
 
-def _rows(result: Result) -> Iterator[tuple[object, ...]]:
+def _rows(result: Result, of_all: Sequence[str]) -> Iterator[tuple[object, ...]]:
     yield COLUMNS
     for table in result.tables:
         values = plain(significant(table.value))
@@ -50,9 +51,8 @@ def _rows(result: Result) -> Iterator[tuple[object, ...]]:
                 band.high_hz,
             )
             for column, site in enumerate(table.sites):
-                doubts = " ".join(
-                    code for code, cells in table.doubts.items() if cells[row, column]
-                )
+                own = (code for code, cells in table.doubts.items() if cells[row, column])
+                doubts = " ".join((*of_all, *own))
                 cell = site, values[row][column], table.unit, z[row][column]
                 survives = "" if survivors is None else int(survivors[row, column])
                 yield (*what, *cell, *source, survives, doubts, table.why_no_z)

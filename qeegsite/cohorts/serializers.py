@@ -82,6 +82,15 @@ class NewBuildSerializer(_NewCohortSerializer):
     split_by_sex = Switch(required=False, help_text="False by default.")
     main_montages_only = Switch(required=False, help_text="And no sources. False by default.")
 
+    def validate_analyses(self, analyses: list[Analysis]) -> list[Analysis]:
+        for each in analyses:
+            if each.recording.withdrawn or each.recording.upload.trial == "Replayed":
+                raise serializers.ValidationError(
+                    f"Leave out the analysis {each.pk}: its recording was withdrawn, or replayed "
+                    "from a file, and so need not be that person's EEG."
+                )
+        return analyses
+
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         require_name(attrs["name"])
         require_own_name(attrs["name"])

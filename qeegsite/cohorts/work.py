@@ -6,7 +6,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from analysis import InputError, Recording, read_recording
+from analysis import Recording, read_recording
 from normdb import Design, build_norms, dump_norms, open_cohort, validate_norms
 from normdb.building.builder import CohortError
 from normdb.building.cohorts.members import Cohort, Member
@@ -100,7 +100,5 @@ def _member(analysis: Analysis) -> Member:
 
 
 def _read(upload: Upload, options: Options) -> Recording:
-    if upload.trial == "Replayed":
-        raise InputError("replayed", "It is a replayed file, and need not be this person's EEG.")
     with local_files(upload) as files:
         return read_recording(files, answers_of(options))

@@ -1,10 +1,11 @@
 """Deleting a patient or a recording for good, files included."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 from django.db import DatabaseError, connection, transaction
 
+from analysis.notices import in_words
 from qeegsite.accounts.access import Ability, Actor
 from qeegsite.accounts.models import User
 from qeegsite.cohorts.models import NormBuild
@@ -58,13 +59,13 @@ def erase_recording(recording: Recording, *, own_work_of: User | None = None) ->
                 "to delete it, or move it to where it belongs.",
             )
         Report.objects.filter(pk__in=[each.pk for each in going]).delete()
-        identity.take_back([recording])
+        details = identity.take_back([recording], moving=False)
         # The drafts that stay move on to what is left of the visit.
         Recording.objects.filter(pk=recording.pk).update(visit=None, states={})
         close_if_empty(recording.visit)
         settle(recording.patient_id)
         erasure = _delete_rows(recording)
-    return [*_went_too(going, protocols), *filter(None, [_finish_now([erasure])])]
+    return [*_went_too(going, protocols, details), *filter(None, [_finish_now([erasure])])]
 
 
 def _is_by(draft: Report, user: User) -> bool:
@@ -74,8 +75,13 @@ def _is_by(draft: Report, user: User) -> bool:
     return draft.author == user and names <= {user.name}
 
 
-def _went_too(drafts: list[Report], protocols: list[Protocol]) -> Iterator[Caution]:
+def _went_too(
+    drafts: list[Report], protocols: list[Protocol], details: Collection[str]
+) -> Iterator[Caution]:
     """Without their names, which do not belong in a header."""
+    if details:
+        named = in_words(each.replace("_", " ") for each in details)
+        yield "details_removed", f"The patient's {named} came with it alone, and went with it."
     if drafts:
         yield "drafts_deleted", f"Draft reports that were deleted with it: {len(drafts)}."
     if protocols:

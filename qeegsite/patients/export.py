@@ -20,6 +20,7 @@ from qeegsite.review.models import verdicts_on
 from qeegsite.review.serializers import ReportSerializer
 from qeegsite.studies import outputs
 from qeegsite.studies.models import Patient, Recording, whole
+from qeegsite.studies.notices import codes_of
 from qeegsite.studies.serializers import (
     AnalysisSerializer,
     ListedVisitSerializer,
@@ -90,7 +91,10 @@ def _add_recording(archive: zipfile.ZipFile, recording: Recording) -> None:
         _copy(archive, each["key"], str(folder / "original" / name))
     for analysis in recording.analyses.filter(status=Status.DONE):
         archive.writestr(str(folder / f"{analysis.pk}.json"), outputs.result_json(analysis))
-        archive.writestr(str(folder / f"{analysis.pk}.csv"), to_csv(outputs.result_of(analysis)))
+        archive.writestr(
+            str(folder / f"{analysis.pk}.csv"),
+            to_csv(outputs.result_of(analysis), codes_of(analysis)),
+        )
 
 
 def _copy(archive: zipfile.ZipFile, key: str, name: str) -> None:

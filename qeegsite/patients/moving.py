@@ -55,7 +55,7 @@ def _hand_over(recordings: list[Recording], patient: Patient) -> None:
         raise Conflict("of_a_training", "A training's recording stays with its training.")
     for report in list(_going_along(recordings)):
         Report.objects.filter(pk=report.pk).update(patient=patient, visit=None)
-    details, added = identity.take_back(recordings), {}
+    details, added = identity.take_back(recordings, moving=True), {}
     # Where they contradict the patient's own details, those hold.
     with suppress(InputError), transaction.atomic():
         added = identity.complete(Patient.objects.get(pk=patient.pk), details)

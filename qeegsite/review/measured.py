@@ -1,7 +1,6 @@
 """The measured description that a writer inserts, which follows the visit as the draft does."""
 
 import re
-from itertools import chain
 
 from django.db import transaction
 
@@ -9,6 +8,9 @@ from frontend.result.description import statements
 from qeegsite.review import drafting
 from qeegsite.review.models import SERVICE, TEXTS, Report, Step
 from qeegsite.review.sheets import Sheet
+
+_HEAD = re.compile(r"Eyes (?:closed|open)\.")
+_SAME_START_WORDS = 3
 
 
 def _statements(report: Report) -> dict[str, list[str]]:
@@ -31,24 +33,35 @@ def offer(report: Report) -> str:
 
 
 def _updated(text: str, offered: dict[str, str], now: dict[str, list[str]]) -> str:
-    """A topic's new paragraph takes the place of its first sentence, and its others go."""
     if not offered:
         return text
     known = re.compile(f"({'|'.join(map(re.escape, sorted(offered, key=len, reverse=True)))})( ?)")
-    # A sentence can be true of both eye states, so it belongs to the paragraph that it stands in.
-    return "\n".join(_paragraph(line, known, offered, now) for line in text.split("\n"))
+    paragraphs = re.split(f"(\\n|(?={_HEAD.pattern}))", text)
+    return "".join(_paragraph(each, known, offered, now) for each in paragraphs)
 
 
 def _paragraph(
-    line: str, known: re.Pattern[str], offered: dict[str, str], now: dict[str, list[str]]
+    text: str, known: re.Pattern[str], offered: dict[str, str], now: dict[str, list[str]]
 ) -> str:
-    found = [match[1] for match in known.finditer(line)]
-    fresh = now.get(offered[found[0]], []) if found else []
-    holds = fresh if found and found[0].startswith("Eyes ") else chain(*now.values())
-    if set(found) <= set(holds):
-        return line
-    replacement = iter([" ".join(fresh)])
-    return known.sub(lambda m: (new := next(replacement, "")) and new + m[2], line).rstrip()
+    """An eye state's paragraph is replaced whole. A sentence that stands alone gets its like."""
+    found = [match[1] for match in known.finditer(text)]
+    if not found or all(map(_HEAD.fullmatch, found)):
+        return text
+    if _HEAD.fullmatch(found[0]):
+        fresh = now.get(offered[found[0]], [])
+        if set(found) <= set(fresh):
+            return text
+        whole = iter([" ".join(fresh)])
+        return known.sub(lambda match: (new := next(whole, "")) and new + match[2], text)
+
+    def renewed(match: re.Match[str]) -> str:
+        if any(match[1] in each for each in now.values()):
+            return match[0]
+        start = match[1].split()[:_SAME_START_WORDS]
+        alike = (s for s in now.get(offered[match[1]], ()) if s.split()[: len(start)] == start)
+        return next((each + match[2] for each in alike), "")
+
+    return known.sub(renewed, text)
 
 
 def bring_up_to_date(report: Report) -> Report:
@@ -60,7 +73,7 @@ def bring_up_to_date(report: Report) -> Report:
         return report
     with drafting.locked(report, even_if_signed=True):
         now, before = _statements(report), {name: getattr(report, name) for name in TEXTS}
-        texts = {name: _updated(text, report.measured, now) for name, text in before.items()}
+        texts = {n: _updated(text, report.measured, now).strip() for n, text in before.items()}
         if texts != before and not report.frozen:
             vars(report).update(texts)
             report.measured |= {each: topic for topic, own in now.items() for each in own}

@@ -28,7 +28,7 @@ from qeegsite.studies import correcting, editing, idempotency, intake, outputs, 
 from qeegsite.studies.exchanging import exchange_leads
 from qeegsite.studies.filters import AnalysisFilter
 from qeegsite.studies.models import Analysis, Recording, Upload, under
-from qeegsite.studies.notices import notices_of
+from qeegsite.studies.notices import codes_of
 from qeegsite.studies.options import RequestSerializer, answers_of
 from qeegsite.studies.settling import anew, changing
 
@@ -127,8 +127,8 @@ class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedVie
     def result(self, request: Request, pk: str) -> HttpResponse:
         """Every value and Z-score, as `qeeg analyze --json` writes them."""
         content = outputs.result_json(self.get_object())
-        for each in notices_of(self.get_object()):
-            warn(request, each.code, _SEE_THE_RECORD)
+        for each in codes_of(self.get_object()):
+            warn(request, each, _SEE_THE_RECORD)
         return audited_as(Action.EXPORTED, HttpResponse(content, "application/json"))
 
     @extend_schema(
@@ -168,5 +168,5 @@ class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedVie
     def csv(self, request: Request, pk: str) -> HttpResponse:
         """Every value and Z-score, a row to each."""
         analysis = self.get_object()
-        content = to_csv(outputs.checked_result(analysis))
+        content = to_csv(outputs.result_of(analysis), codes_of(analysis))
         return download(content, "text/csv; charset=utf-8", f"qeeg-{analysis.id.hex[:8]}.csv")

@@ -94,19 +94,27 @@ def _require_ages_to_fit(patient: Patient) -> None:
             )
 
 
-def take_back(recordings: list[Recording]) -> dict[str, Any]:
-    """Remove from their patient the details that came with them alone, and return those."""
+def take_back(recordings: list[Recording], *, moving: bool) -> dict[str, Any]:
+    """Remove from their patient the details that came with them alone, and return those.
+
+    What a patient's first upload gave stays, unless it is `moving` and leaves nothing behind.
+    """
     patient = Patient.objects.get(pk=recordings[0].patient_id)
     staying = list(patient.recordings.exclude(pk__in=[each.pk for each in recordings]))
-    given = {name: value for each in recordings for name, value in each.gave.items()}
-    own = {
-        n: getattr(patient, n) for n, value in given.items() if str(getattr(patient, n)) == value
+    first_at = min(each.created_at for each in recordings)
+    if not any(each.created_at < first_at for each in staying) and (staying or not moving):
+        return {}
+    alone = {
+        name: getattr(patient, name)
+        for each in recordings
+        for name, value in each.gave.items()
+        if str(getattr(patient, name)) == value and not any(name in one.gave for one in staying)
     }
-    if alone := [name for name in own if not any(name in each.gave for each in staying)]:
+    if alone:
         vars(patient).update({name: _DETAILS[name] for name in alone})
         patient.save()
         note_change(patient=patient)
-    return own
+    return alone
 
 
 def vouched_for(

@@ -55,3 +55,7 @@ def undated(analysis: Analysis) -> Iterator[Notice]:
             f"was {at_upload:.1f} when this was uploaded. Give the visit's date, or correct "
             "the age.",
         )
+
+
+def codes_of(analysis: Analysis) -> list[str]:
+    return list(dict.fromkeys(each.code for each in notices_of(analysis)))

@@ -180,9 +180,7 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
     sha256 = serializers.CharField(source="upload.sha256", read_only=True)
     simulated = serializers.BooleanField(source="upload.simulated", read_only=True)
     replayed = serializers.BooleanField(source="upload.replayed", read_only=True)
-    withdrawn = serializers.BooleanField(
-        required=False, help_text="It is kept, but no longer stands for its visit."
-    )
+    withdrawn = Switch(required=False, help_text="It is kept, but no longer stands for its visit.")
     acquisition = AcquisitionSerializer(source="acquisition_record", required=False)
     analysis = AnalysisSerializer(read_only=True, help_text="The newest.")
     analyses: "serializers.PrimaryKeyRelatedField[Analysis]" = serializers.PrimaryKeyRelatedField(

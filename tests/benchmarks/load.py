@@ -43,14 +43,27 @@ def furnish(number, count):
     patients = many(Patient, ({"identifier": f"old-{n}"} for n in range(count // 2)))
     uploads = many(Upload, [{}] * count)
     days = (date(2020, 1, 1 + n // len(patients)) for n in range(count))
-    visits = many(Visit, ({"day": d, "patient": p} for d, p in zip(days, cycle(patients))))
+    facts = {"age_years": 30, "stage": "to_read"}
+    visits = many(Visit, ({"day": d, "patient": p, **facts} for d, p in zip(days, cycle(patients))))
     rows = zip(uploads, visits, strict=True)
-    recordings = many(Recording, ({"upload": u, "visit": v, "patient": v.patient} for u, v in rows))
+    recordings = many(
+        Recording,
+        (
+            {"upload": u, "visit": v, "patient": v.patient, "states": {"closed": {}}}
+            for u, v in rows
+        ),
+    )
     seen = {"words": "", "found": False, "title": "", "sites": SITES, "z": [0.5] * len(SITES)}
     outputs = {"clean_s": 120, "warnings": 0, "glance": seen}
     done = {"options": options, "status": "done", "outputs": outputs}
     analyses = many(Analysis, ({"recording": each, **done} for each in recordings))
-    many(Report, ({"analysis": each, "patient": each.recording.patient} for each in analyses[::2]))
+    many(
+        Report,
+        (
+            {"analysis": each, "patient": each.recording.patient, "visit": each.recording.visit}
+            for each in analyses[::2]
+        ),
+    )
     user = User.objects.create(email=f"{number}@example.org")
     Membership.objects.create(clinic=clinic, user=user, role="administrator")
     (reader := Client(headers={"Host": "127.0.0.1"})).force_login(user)

@@ -111,3 +111,14 @@ def test_a_recording_that_ends_in_the_signal_check_makes_no_visit(owner, resting
     feed_in(feed := connected(resting), 0, 15 * 256)
     end(owner, resting, feed)
     assert (resting.recording, "during the signal check" in resting.note) == (None, True)
+
+
+def test_a_replayed_file_is_labelled_and_enters_no_norm(owner, resting):
+    begin(owner, resting, feed := connected(resting))
+    feed_in(feed, 0, 38 * 256)
+    Training.objects.update(stream=Training.objects.get().stream | {"replayed": True})
+    end(owner, resting, feed)
+    done = finish(resting.recording.analysis.pk)
+    assert "a replayed file" in owner.get(f"/analyses/{done.pk}/").text
+    build = post(owner, "/api/v1/norm-builds/", name="Own", analyses=[done.pk])
+    assert "replayed from a file" in build.json()["invalid"]["analyses"]

@@ -46,6 +46,7 @@ def test_an_age_is_corrected_for_both_eye_states_and_the_old_result_says_so(api,
     assert "This result is out of date" in page(owner, f"/analyses/{opened.pk}/")
     assert "Out of date" in page(owner, "/")
     assert "age_differs" in warnings(api.get(f"/api/v1/analyses/{opened.pk}/result/"))
+    assert ",age_differs," in api.get(f"/api/v1/analyses/{opened.pk}/result.csv").text
     assert "out of date" in words(api.get(f"{route(closed)}report.pdf").content)
     trend = f"/api/v1/patients/{closed.patient_pk}/trend/"
     assert all(each["cautions"] for each in api.get(trend).json()["visits"])

@@ -172,3 +172,18 @@ def test_what_races_a_deletion_gets_404(api, closed, monkeypatch, meanwhile, met
     assert getattr(api, method)(url, data, content_type="application/json").status_code == 404
     assert not Visit.objects.exists()
     assert api.delete(f"/api/v1/patients/{patient_id}/").status_code == 204
+
+
+def test_a_deletion_takes_back_only_the_details_that_it_added_to_a_known_patient(api):
+    first = add(api, patient_name="A")
+    second = add(api, "open", day="2026-04-01", age_years=None, birth_date="1996-01-01")
+    own = f"/api/v1/patients/{first.patient_pk}/"
+    assert "details_removed" in warnings(api.delete(f"/api/v1/recordings/{second.recording_id}/"))
+    api.delete(f"/api/v1/recordings/{first.recording_id}/")
+    assert (api.get(own).json()["name"], api.get(own).json()["birth_date"]) == ("A", None)
+
+
+def test_one_file_of_a_pair_does_not_take_the_pairs_name_along(api):
+    closed, opened = add(api, patient_name="A"), add(api, "open", patient_name="A")
+    patch(api, f"/api/v1/recordings/{opened.recording_id}/", patient="P-2")
+    assert (patient(api, closed)["name"], patient(api, opened)["name"]) == ("A", "")

@@ -123,7 +123,9 @@ def test_inserted_measured_text_follows_and_the_writers_words_stay(api, owner, c
     now = owner.get(report.removeprefix("/api/v1")).context["description"]
     text = sign(owner, report).json()["signatures"][0]["content"]["observations"]
     assert now != inserted
-    assert text.replace(" Mine within.", "") == f"Mine before. {now}\nMine after."
+    assert (
+        text.replace(" Mine within.", "").replace(" \n", "\n") == f"Mine before. {now}\nMine after."
+    )
     assert "Mine within." in text
 
 
@@ -163,3 +165,16 @@ def test_a_confirmed_event_outlasts_an_analysis_that_does_not_find_it(owner):
     assert "Confirmed by the reader" in words(owner.get(f"{route(second)}report.pdf").content)
     assert "Confirmed by the reader" in owner.get(f"/fhir/Observation/{second.pk}.events.0").text
     assert owner.get(f"/analyses/{second.pk}/traces/").status_code == 200
+
+
+def test_a_measured_sentence_in_the_conclusion_is_renewed_alone(api, owner, closed):
+    def rhythm():
+        described = owner.get(report.removeprefix("/api/v1")).context["description"]
+        return re.search(r"The dominant.*?at this age\.", described)[0]
+
+    report = start(owner, closed)
+    patch(owner, report, summary=f"Eyes open. Untried.\nMine. {(before := rhythm())} Mine.")
+    patch(api, route(closed), age_years=8)
+    drain()
+    assert rhythm() != before
+    assert owner.get(report).json()["summary"] == f"Eyes open. Untried.\nMine. {rhythm()} Mine."
