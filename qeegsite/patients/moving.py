@@ -101,6 +101,10 @@ def merge(patient: Patient, into: Patient) -> Patient:
     """The one who is kept gets any details that they lack. Their name and id hold."""
     locked = {pk: lock_patient(pk) for pk in sorted((patient.pk, into.pk))}
     patient, into = locked[patient.pk], locked[into.pk]
+    for one, other in ((patient, into), (into, patient)):
+        if other.birth_date and not one.birth_date:
+            one.birth_date = other.birth_date
+            identity.require_ages_to_fit(one)
     for name, title in (("birth_date", "birth dates"), ("sex", "sexes")):
         own, kept = getattr(patient, name), getattr(into, name)
         if own and kept and own != kept:

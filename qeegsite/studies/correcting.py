@@ -72,7 +72,7 @@ def correct_age(holder: Visit | Recording, age_years: float) -> None:
         holder.save(update_fields=["facts"])
         questions.drop_versions([holder], ["age_years"])
     else:
-        _correct_visit(holder, age_years=age_years)
+        _correct_visit(holder, age_years=age_years, given_age_years=age_years)
 
 
 def correct_medication(holder: Visit | Recording, medication: str) -> None:

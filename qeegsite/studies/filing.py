@@ -21,9 +21,11 @@ def refile(recordings: list[Recording], patient: Patient) -> Visit:
     if old and not new and old.recordings.count() == len(recordings):
         old.patient, old.day, new = patient, day, old
         old.save(update_fields=["patient", "day"])
-    new = new or patient.visits.create(clinic_id=patient.clinic_id, day=day)
+    new = new or patient.visits.create(
+        clinic_id=patient.clinic_id, day=day, age_years=old.age_years if old else None
+    )
     for each in recordings:
-        age_years, medication = (old.age_years, old.medication) if old else (None, "")
+        age_years, medication = (old.given_age_years, old.medication) if old else (None, "")
         each.patient, each.visit = patient, new
         each.save(update_fields=["patient", "visit", "recorded_on"])
         if old != new:
@@ -38,14 +40,16 @@ def bring(recording: Recording, age_years: float | None, medication: str) -> Non
     visit = recording.visit
     assert visit
     medication = recording.acquisition.pop("medication", medication)
-    visit.age_years, visit.medication = visit.age_years or age_years, visit.medication or medication
+    visit.given_age_years = visit.given_age_years or age_years
+    visit.age_years = visit.given_age_years or visit.age_years
+    visit.medication = visit.medication or medication
     for own in recording.states.values():
         stated_years = own.pop("age_years", age_years)
         if stated_years not in (None, visit.age_years) and not visit.age_by_dates:
             own["age_years"] = stated_years
     if medication and medication.casefold() != visit.medication.casefold():
         recording.acquisition["medication"] = medication
-    visit.save(update_fields=["age_years", "medication"])
+    visit.save(update_fields=["age_years", "given_age_years", "medication"])
     recording.save(update_fields=["states", "acquisition"])
 
 

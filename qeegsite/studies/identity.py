@@ -54,7 +54,7 @@ def complete(patient: Patient, details: Mapping[str, Any]) -> dict[str, str]:
     if added:
         vars(patient).update(added)
         if "birth_date" in added:
-            _require_ages_to_fit(patient)
+            require_ages_to_fit(patient)
         patient.save()
         note_change(patient=patient)
     return {name: str(value) for name, value in added.items()}
@@ -80,15 +80,15 @@ def _require_same_person(patient: Patient, details: Mapping[str, Any]) -> None:
         )
 
 
-def _require_ages_to_fit(patient: Patient) -> None:
+def require_ages_to_fit(patient: Patient) -> None:
     """A birth date that contradicts the earlier visits is most likely somebody else's."""
     for visit in patient.visits.all():
         require_born_by(patient, visit.day)
-        by_dates = patient.age_on(visit.day)
-        if by_dates and visit.age_years and abs(by_dates - visit.age_years) >= SAME_AGE_YEARS:
+        by_dates, given = patient.age_on(visit.day), visit.given_age_years
+        if by_dates and given and abs(by_dates - given) >= SAME_AGE_YEARS:
             raise InputError(
                 "birth_date_differs",
-                f"This id is on record for someone aged {visit.age_years:g} on "
+                f"This id is on record for someone aged {given:g} on "
                 f"{visit.day:%Y-%m-%d}, which this birth date contradicts. Check the id. If it is "
                 "right, give the birth date on the patient's page first.",
             )

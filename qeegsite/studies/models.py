@@ -111,7 +111,8 @@ class Visit(Owned):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     patient = models.ForeignKey(Patient, on_delete=models.PROTECT, related_name="visits")
     day = models.DateField(help_text="Of its recordings if that is known, else of their upload.")
-    age_years = models.FloatField(null=True)  # `age_by_dates` goes before it
+    age_years = models.FloatField(null=True)  # by the dates, else as given, else as it last was
+    given_age_years = models.FloatField(null=True)
     medication = models.TextField(blank=True)
     # What `review.current` last said, so that lists can be filtered. Blank until it has been asked.
     stage = models.CharField(max_length=10, choices=Stage, blank=True)

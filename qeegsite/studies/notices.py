@@ -19,7 +19,7 @@ def notices_of(analysis: Analysis) -> Iterator[Notice]:
     recording = analysis.recording
     if outdated := analysis.outdated_facts:
         yield _outdated(analysis, outdated)
-    yield from undated(analysis)
+    yield from doubts_of_age(analysis)
     asked = questions.of_visit(recording.visit) if recording.visit else []
     for each in dict.fromkeys(q.text for q in (*asked, *questions.of_recording(recording))):
         yield Notice("facts_disagree", f"{each} Say which is right, under Correct the record.")
@@ -41,12 +41,20 @@ def _outdated(analysis: Analysis, facts: list[str]) -> Notice:
     if "age_years" not in facts:
         return Notice("out_of_date", f"{said} {next_step}")
     ages = recording.facts_for(analysis.eyes)["age_years"], analysis.options["age_years"]
-    numbers = "The record gives an age of {:.1f}, but these Z-scores are for an age of {:.3g}."
+    numbers = (
+        "The facts on record give an age of {:.1f}, but these Z-scores are for an age of {:.3g}."
+    )
     return Notice("age_differs", f"{said} {numbers.format(*ages)} {next_step}")
 
 
-def undated(analysis: Analysis) -> Iterator[Notice]:
+def doubts_of_age(analysis: Analysis) -> Iterator[Notice]:
     recording, age_years = analysis.recording, analysis.options["age_years"]
+    if (visit := recording.visit) and not (visit.age_by_dates or visit.given_age_years):
+        yield Notice(
+            "age_unfounded",
+            f"These Z-scores are for an age of {age_years:.3g}, which came from a date that is no "
+            "longer on this record. Give the visit's age, or the birth date.",
+        )
     at_upload = None if recording.age_by_dates else recording.patient.age_on(recording.day)
     if at_upload and abs(at_upload - age_years) >= SAME_AGE_YEARS:
         yield Notice(

@@ -70,16 +70,16 @@ def drop_versions(recordings: Iterable[Recording], facts: Iterable[str]) -> None
 
 def adopt_undisputed(visit: Visit) -> None:
     """When the recording that gave the visit a fact has left, the others' version is the fact."""
-    recordings, before = list(visit.recordings.all()), (visit.age_years, visit.medication)
+    recordings = list(visit.recordings.all())
+    before = {name: getattr(visit, name) for name in ("age_years", "given_age_years", "medication")}
     ages = {own.get("age_years") for each in recordings for own in each.states.values()}
     medications = {each.acquisition.get("medication") for each in recordings}
-    # Kept up, so that the visit has an age if the birth date is removed.
-    visit.age_years = visit.age_by_dates or visit.age_years
     if len(ages) == 1 and None not in ages and not visit.age_by_dates:
-        (visit.age_years,) = ages
+        (visit.given_age_years,) = ages
         drop_versions(recordings, ["age_years"])
+    visit.age_years = visit.age_by_dates or visit.given_age_years or visit.age_years
     if len(medications) == 1 and None not in medications:
         (visit.medication,) = medications
         drop_versions(recordings, ["medication"])
-    if (visit.age_years, visit.medication) != before:
-        visit.save(update_fields=["age_years", "medication"])
+    if any(getattr(visit, name) != value for name, value in before.items()):
+        visit.save(update_fields=list(before))

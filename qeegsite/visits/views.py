@@ -18,7 +18,7 @@ from qeegsite.patients.views import deletion
 from qeegsite.review.current import current
 from qeegsite.studies import outputs, questions, records, uploads
 from qeegsite.studies.models import Patient, Stage, Visit, whole
-from qeegsite.studies.notices import notices_of, undated
+from qeegsite.studies.notices import doubts_of_age, notices_of
 from qeegsite.studies.pairs import state_by_state
 
 VISITS_A_PAGE = 30
@@ -92,7 +92,7 @@ def correct(request: HttpRequest, visit_id: UUID) -> HttpResponse:
     context = {
         "visit": shown,
         "signed_earlier": [each for each in current(shown).reports if each.changes],
-        "undated": [n.message for a in shown.states.values() for n in undated(a)][:1],
+        "undated": [n.message for a in shown.states.values() for n in doubts_of_age(a)][:1],
         "questions": questions.of_visit(shown),
         "recordings": [
             {

@@ -14,6 +14,11 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.AddField(
+            model_name="visit",
+            name="given_age_years",
+            field=models.FloatField(null=True),
+        ),
+        migrations.AddField(
             model_name="analysis",
             name="chosen_at",
             field=models.DateTimeField(null=True),

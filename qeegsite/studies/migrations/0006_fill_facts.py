@@ -73,9 +73,11 @@ def _fill_patient(patient: Any) -> None:
         if not (own := [each for each in recordings if each.visit_id == visit.pk]):
             visit.delete()  # a re-dating that raced a deletion could leave one empty
             continue
-        visit.age_years = _age_by_dates(patient, own) or in_use[own[0]][0].options["age_years"]
+        by_dates = _age_by_dates(patient, own)
+        visit.given_age_years = None if by_dates else in_use[own[0]][0].options["age_years"]
+        visit.age_years = by_dates or visit.given_age_years
         visit.medication = next(filter(None, (r.acquisition.get("medication") for r in own)), "")
-        visit.save(update_fields=["age_years", "medication"])
+        visit.save(update_fields=["age_years", "given_age_years", "medication"])
         for each in own:
             if each.acquisition.get("medication") == visit.medication:
                 del each.acquisition["medication"]

@@ -1,0 +1,48 @@
+"""A correction that is itself taken back, or made in two steps, leaves nothing wrong behind."""
+
+from qeegsite.studies.models import Patient
+from tests.qeegsite.conftest import patch, post
+from tests.qeegsite.visits.conftest import add, ages, drain, route, warnings
+
+CHILD = {"patient_name": "Ann", "birth_date": "2018-01-01", "age_years": None}
+
+
+def recording_of(analysis):
+    return f"/api/v1/recordings/{analysis.recording_id}/"
+
+
+def doubts(client, analysis):
+    drain()
+    standing = client.get(route(analysis)).json()[analysis.eyes]
+    return warnings(client.get(f"/api/v1/analyses/{standing}/result/"))
+
+
+def test_without_its_birth_date_a_visit_returns_to_the_age_that_was_given(api):
+    patient = f"/api/v1/patients/{(closed := add(api, age_years=48)).patient_pk}/"
+    for birth_date, age_years in (("2018-01-01", 8.16), (None, 48)):
+        patch(api, patient, birth_date=birth_date)
+        assert not doubts(api, closed)
+        assert ages(api, closed) == [age_years]
+
+
+def test_an_age_from_a_birth_date_that_is_gone_is_in_doubt_until_it_is_given(api):
+    closed = add(api, **CHILD)
+    patch(api, f"/api/v1/patients/{closed.patient_pk}/", birth_date=None)
+    assert "age_unfounded" in doubts(api, closed)
+    patch(api, route(closed), age_years=8)
+    assert not doubts(api, closed)
+
+
+def test_one_of_a_pair_takes_nobodys_name_along(api):
+    add(api, **CHILD)
+    patch(api, recording_of(opened := add(api, "open", **CHILD)), patient="P-2")
+    assert [each.name for each in Patient.objects.all()] == ["Ann", ""]
+    assert "age_unfounded" in doubts(api, opened)
+
+
+def test_a_merge_is_refused_if_one_birth_date_contradicts_the_others_age(api, owner):
+    adult = add(api, age_years=48)
+    add(api, "open", patient="P-2", **CHILD)
+    refused = post(owner, f"/api/v1/patients/{adult.patient_pk}/merge/", into="P-2")
+    assert "aged 48" in refused.text
+    assert Patient.objects.count() == 2
