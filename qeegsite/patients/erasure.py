@@ -43,14 +43,13 @@ def erase_recording(recording: Recording, *, own_work_of: User | None = None) ->
     """Return what else went with it. With `own_work_of`, nothing of anyone else's may go."""
     with changing(recording.patient_id):
         recording = anew(recording)
-        reports = list(reports_on([recording]))
-        if any(each.signatures.exists() for each in reports):
+        going = [each for each in reports_on([recording]) if not stays_without(each, [recording])]
+        if any(each.signatures.exists() for each in going):
             raise Conflict(
                 "signed_report",
                 "A signed report rests on this recording, so it can only be deleted together with "
                 "the whole patient. It can be withdrawn from its visit instead.",
             )
-        going = [each for each in reports if not stays_without(each, [recording])]
         protocols = list(Protocol.objects.filter(baseline__recording=recording))
         if own_work_of and (protocols or not all(_is_by(each, own_work_of) for each in going)):
             raise Conflict(

@@ -68,10 +68,10 @@ def _hand_over(recordings: list[Recording], patient: Patient) -> None:
 def _going_along(recordings: list[Recording]) -> Iterator[Report]:
     moved = {each.pk for each in recordings}
     for report in reports_on(recordings):
-        signatures = list(report.signatures.all())
-        if report.visit and not signatures and stays_without(report, recordings):
+        if stays_without(report, recordings):
             continue
-        signed = (a for each in signatures for a in (each.analysis, each.companion) if a)
+        signatures = list(report.signatures.all())
+        signed = (a for each in signatures for a in each.states)
         if any(each.recording_id not in moved for each in (*report.analyses, *signed)):
             raise Conflict(
                 "signed_report" if signatures else "in_a_report",
@@ -84,7 +84,10 @@ def _going_along(recordings: list[Recording]) -> Iterator[Report]:
 
 
 def stays_without(draft: Report, recordings: list[Recording]) -> bool:
-    """Whether its visit has other results for it to follow."""
+    """Whether no signature holds them, and its visit has other results for it to follow."""
+    signed = {a.recording_id for each in draft.signatures.all() for a in each.states}
+    if any(each.pk in signed for each in recordings):
+        return False
     others = (
         draft.visit.recordings.exclude(pk__in=[r.pk for r in recordings]) if draft.visit else ()
     )

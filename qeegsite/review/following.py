@@ -59,11 +59,14 @@ def _file(report: Report, record: Record) -> None:
     if report.baseline_id:
         return
     visit = record.visits.get(report.visit_id) if report.visit_id else None
-    homes = [_visit_of(each, record) for each in report.states]
-    if visit and (visit in homes or (visit.states and not report.last_signature)):
+    # An amendment may have taken in a stray upload, which must not carry the signed report off.
+    signed = report.last_signature.states if report.last_signature else []
+    homes = [_visit_of(each, record) for each in signed or report.states]
+    if visit and (visit in homes or (visit.states and not signed)):
         return
-    standing = {a.recording_id: v for v in filter(None, homes) for a in v.latest.values()}
-    home = next(filter(None, (standing.get(each.recording_id) for each in report.states)), None)
+    standing = {a.recording_id: v for v in record.visits.values() for a in v.latest.values()}
+    held = (*signed, *report.states)
+    home = next(filter(None, (standing.get(each.recording_id) for each in held)), None)
     _store(report, visit_id=home and home.pk)
 
 
@@ -158,7 +161,8 @@ def _changes(report: Report, signature: Signature, record: Record) -> Iterator[s
         recording = analysis.recording
         yield from (TITLES[each] for each in analysis.outdated_facts)
         yield from ["the day"] * (day != str(recording.recorded_on))
-        yield from ["the recordings"] * recording.withdrawn
+        known = [each["code"] for each in content.get("notices", {}).get(str(analysis.pk), ())]
+        yield from ["the recordings"] * (recording.withdrawn and "withdrawn" not in known)
         then, now = dict(acquisition), recording.acquisition_record
         medications.append((then.pop("medication", ""), now.pop("medication", "")))
         yield from ["the acquisition record"] * (then != now)

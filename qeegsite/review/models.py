@@ -185,6 +185,10 @@ class Signature(models.Model):
         constraints = [models.UniqueConstraint(fields=["report", "number"], name="one_signature")]
 
     @property
+    def states(self) -> list[Analysis]:
+        return list(filter(None, (self.analysis, self.companion)))
+
+    @property
     def state_ids(self) -> list[uuid.UUID]:
         return list(filter(None, (self.analysis_id, self.companion_id)))
 

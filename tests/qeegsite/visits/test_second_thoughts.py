@@ -1,5 +1,7 @@
 """A correction that is itself taken back, or made in two steps, leaves nothing wrong behind."""
 
+import pytest
+
 from qeegsite.studies.models import Patient
 from tests.qeegsite.conftest import patch, post
 from tests.qeegsite.visits.conftest import add, ages, drain, route, warnings
@@ -46,3 +48,23 @@ def test_a_merge_is_refused_if_one_birth_date_contradicts_the_others_age(api, ow
     refused = post(owner, f"/api/v1/patients/{adult.patient_pk}/merge/", into="P-2")
     assert "aged 48" in refused.text
     assert Patient.objects.count() == 2
+
+
+@pytest.mark.parametrize("remedy", [{"recorded_on": "2026-06-01"}, {"patient": "P-2"}, None])
+def test_a_stray_upload_leaves_an_amendment_without_taking_it_along(api, owner, closed, remedy):
+    sign(owner, report := start(owner, closed))
+    post(owner, f"{report}amendment/", note="A slip of the pen.")
+    stray = add(api, content=open_edf())
+    assert owner.get(report).json()["analysis"] == str(stray.pk)
+    address = recording_of(stray)
+    assert (patch(owner, address, **remedy) if remedy else owner.delete(address)).status_code < 300
+    visit = owner.get(route(closed)).json()
+    assert (visit["report"] in report, visit["signed_on_earlier_data"]) == (True, False)
+    assert owner.get(report).json()["analysis"] == str(closed.pk)
+
+
+def test_what_was_withdrawn_before_the_signature_is_no_change_since(owner, closed, opened):
+    patch(owner, recording_of(closed), withdrawn=True)
+    owner.delete(recording_of(opened))
+    sign(owner, start(owner, closed))
+    assert owner.get(route(closed)).json()["stage"] == "signed"
