@@ -103,17 +103,20 @@ def _move(report: Report, record: Record) -> None:
     held: Roles = {role: getattr(report, role) for role in ROLES}
     if (due := _due(held, report, record)) == held:
         return
-    kept, dropped = [], []
-    for excerpt in report.excerpts:
-        before = held["companion" if excerpt.get("of_companion") else "analysis"]
-        assert before
+    every = record.analyses
+    placed = [(report.excerpts_on(each), each) for each in report.states]
+    placed += [(own, every[pk]) for pk, own in report.excerpts_aside.items() if pk in every]
+    kept, dropped, report.excerpts_aside = [], [], {}
+    for excerpt, before in ((each, before) for own, before in placed for each in own):
         if moved := _moved_excerpt(excerpt, before, due):
             kept.append(moved)
         else:
-            dropped.append(f"“{excerpt['caption']}” (at {excerpt['start_s']:g} s)")
+            report.excerpts_aside.setdefault(str(before.pk), []).append(excerpt)
+            if excerpt in report.excerpts:
+                dropped.append(f"“{excerpt['caption']}” (at {excerpt['start_s']:g} s)")
     for role, each in due.items():
         setattr(report, role, each)
-    report.excerpts = kept
+    report.excerpts = sorted(kept, key=lambda each: each["start_s"])
     report.save()
     steps = {1: Step.STATE_ADDED, 0: Step.ANALYSIS_CHANGED, -1: Step.STATE_REMOVED}
     report.history.create(
@@ -125,7 +128,7 @@ def _move(report: Report, record: Record) -> None:
 
 
 def _moved_excerpt(excerpt: dict[str, Any], before: Analysis, due: Roles) -> dict[str, Any] | None:
-    """It shows the same samples of the same recording, or else it goes."""
+    """It shows the same samples of the same recording, or else it is set aside."""
     states = filter(None, (due["analysis"], due["companion"]))
     own = [each for each in states if each.recording_id == before.recording_id]
     if not (after := max(own, key=lambda each: each.eyes == before.eyes, default=None)):
@@ -153,7 +156,7 @@ def _changes(report: Report, signature: Signature, record: Record) -> Iterator[s
     content, patient = signature.content, report.patient
     if content["patient"] != [patient.identifier, patient.name, str(patient.birth_date)]:
         yield "the patient's details"
-    every = {str(a.pk): a for each in record.recordings.values() for a in each.analyses.all()}
+    every = record.analyses
     held: Roles = {role: every.get(content.get(role) or "") for role in ROLES}
     signed = list(filter(None, held.values()))
     medications = []
@@ -192,9 +195,7 @@ def _restate(reports: list[Report], record: Record) -> None:
         is_valid = signature == report.last_signature and signature.patient_id == report.patient_id
         valid = Standing.FINAL if signature.number == 1 else Standing.AMENDED
         standings |= dict.fromkeys(signature.state_ids, valid if is_valid else Standing.WITHDRAWN)
-    done = [
-        a for r in record.recordings.values() for a in r.analyses.all() if a.status == Status.DONE
-    ]
+    done = [each for each in record.analyses.values() if each.status == Status.DONE]
     signed = [a for a in done if standings.get(a.pk) in (Standing.FINAL, Standing.AMENDED)]
     drafted = {each.pk for report in reports if not report.frozen for each in report.states}
     for each in done:

@@ -81,6 +81,8 @@ class Report(Owned):
     client_summary = models.TextField(blank=True)  # the handout's, if not the summary itself
     long_tables = models.BooleanField(default=False)
     excerpts = models.JSONField(default=list)  # as `ExcerptSerializer` checks them
+    # Those that fit none of its analyses, by the id of the one that they were last shown on.
+    excerpts_aside = models.JSONField(default=dict)
     amendment = models.TextField(blank=True)  # why a signed report was opened again
     measured = models.JSONField(default=dict)  # each sentence ever offered to insert, and its topic
     changes = models.JSONField(default=list)  # in words, what has changed since it was last signed
@@ -148,7 +150,7 @@ class Report(Owned):
         for name in (*TEXTS, "excerpts", "amendment", "long_tables"):
             setattr(self, name, content[name])
         self.analysis, self.companion = signature.analysis, signature.companion
-        self.baseline_id = content["baseline"]
+        self.baseline_id, self.excerpts_aside = content["baseline"], {}
         self.left_out = [e for e in self.left_out if e not in [each.eyes for each in self.states]]
 
     @property

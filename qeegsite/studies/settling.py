@@ -54,6 +54,10 @@ class Record:
         ]
         return cls(patient_pk, visits, {each.pk: each for each in recordings})
 
+    @property
+    def analyses(self) -> dict[str, Analysis]:
+        return {str(a.pk): a for each in self.recordings.values() for a in each.analyses.all()}
+
 
 @contextmanager
 def changing(*patient_pks: uuid.UUID) -> Iterator[None]:

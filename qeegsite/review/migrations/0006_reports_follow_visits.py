@@ -13,6 +13,11 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddField(
             model_name="report",
+            name="excerpts_aside",
+            field=models.JSONField(default=dict),
+        ),
+        migrations.AddField(
+            model_name="report",
             name="changes",
             field=models.JSONField(default=list),
         ),

@@ -68,3 +68,12 @@ def test_what_was_withdrawn_before_the_signature_is_no_change_since(owner, close
     owner.delete(recording_of(opened))
     sign(owner, start(owner, closed))
     assert owner.get(route(closed)).json()["stage"] == "signed"
+
+
+def test_excerpts_return_when_a_pair_is_redated_one_by_one(api, owner, closed, opened):
+    post(owner, f"{(report := start(owner, closed))}excerpts/", start_s=3, caption="A spike")
+    captions = []
+    for each in (closed, opened):
+        patch(api, recording_of(each), recorded_on="2026-03-01")
+        captions.append([one["caption"] for one in owner.get(report).json()["excerpts"]])
+    assert captions == [[], ["A spike"]]
