@@ -4,6 +4,7 @@ import re
 
 from django.db import transaction
 
+from analysis.readers.markers import EYES
 from frontend.result.description import statements
 from qeegsite.review import drafting
 from qeegsite.review.models import SERVICE, TEXTS, Report, Step
@@ -47,21 +48,24 @@ def _paragraph(
     found = [match[1] for match in known.finditer(text)]
     if not found or all(map(_HEAD.fullmatch, found)):
         return text
-    if _HEAD.fullmatch(found[0]):
-        fresh = now.get(offered[found[0]], [])
-        if set(found) <= set(fresh):
-            return text
-        whole = iter([" ".join(fresh)])
-        return known.sub(lambda match: (new := next(whole, "")) and new + match[2], text)
 
     def renewed(match: re.Match[str]) -> str:
         if any(match[1] in each for each in now.values()):
             return match[0]
-        start = match[1].split()[:_SAME_START_WORDS]
-        alike = (s for s in now.get(offered[match[1]], ()) if s.split()[: len(start)] == start)
+        start, own = match[1].split()[:_SAME_START_WORDS], now.get(offered[match[1]], [])
+        alike = (each for each in own if len(own) == 1 or each.split()[: len(start)] == start)
         return next((each + match[2] for each in alike), "")
 
-    return known.sub(renewed, text)
+    if not _HEAD.fullmatch(found[0]):
+        return known.sub(renewed, text)
+    fresh = now.get(offered[found[0]], [])
+    is_apart = {each: offered[each] not in EYES for each in found}
+    if all(is_apart[each] or each in fresh for each in found):
+        return known.sub(renewed, text)
+    whole = iter([" ".join(fresh)])
+    return known.sub(
+        lambda m: renewed(m) if is_apart[m[1]] else (new := next(whole, "")) and new + m[2], text
+    )
 
 
 def bring_up_to_date(report: Report) -> Report:

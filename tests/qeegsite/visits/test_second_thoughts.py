@@ -77,3 +77,14 @@ def test_excerpts_return_when_a_pair_is_redated_one_by_one(api, owner, closed, o
         patch(api, recording_of(each), recorded_on="2026-03-01")
         captions.append([one["caption"] for one in owner.get(report).json()["excerpts"]])
     assert captions == [[], ["A spike"]]
+
+
+def test_measured_paragraphs_that_were_joined_follow_whole(api, owner, closed, opened):
+    def described():
+        return owner.get(report.removeprefix("/api/v1")).context["description"].replace("\n\n", " ")
+
+    report = start(owner, closed)
+    patch(owner, report, observations=(before := described()))
+    patch(api, route(closed), age_years=8)
+    drain()
+    assert before != described() == owner.get(report).json()["observations"]
