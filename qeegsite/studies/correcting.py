@@ -133,6 +133,12 @@ def set_state(recording: Recording, eyes: str, like: str, *, marks_both: bool) -
     if eyes not in recording.states:
         own = recording.states.get(like) or next(iter(recording.states.values()), {})
         recording.states[eyes] = {n: value for n, value in own.items() if n != "eyes_confirmed_by"}
+        # One that went with the meanings of the markers returns with its reader's work.
+        earlier = (a for a in recording.analyses.all() if a.eyes == eyes and a.has_both_eye_states)
+        if marks_both and (last := next(earlier, None)):
+            rate_hz = recording.facts.get("sampling_rate_hz")
+            if last.options.get("sampling_rate_hz") == rate_hz:
+                recording.states[eyes] |= only(last.options, DECISIONS)
     if not marks_both:
         recording.states = {eyes: recording.states[eyes]}
     recording.save(update_fields=["states"])

@@ -26,7 +26,15 @@ from qeegsite.jobs.models import Status
 from qeegsite.norms.library import sets_in_use
 from qeegsite.norms.models import StoredNormSet
 from qeegsite.studies import correcting, filing, identity, uploads
-from qeegsite.studies.facts import DECISIONS, FILTER, OF_THE_FILE, Options, only, settings_of
+from qeegsite.studies.facts import (
+    DECISIONS,
+    FILTER,
+    OF_THE_FILE,
+    TITLES,
+    Options,
+    only,
+    settings_of,
+)
 from qeegsite.studies.models import Analysis, Patient, Recording, Upload
 from qeegsite.studies.options import (
     DEVICE_ANSWERS,
@@ -65,6 +73,7 @@ class Accepted:
     analysis: Analysis
     duplicate: bool
     completed: bool = False  # it added details to a patient who was on record already
+    corrected: tuple[str, ...] = ()  # in words, the facts that a duplicate changed
 
 
 def with_device(options: Options, device: Device | None, upload: Upload) -> Options:
@@ -121,9 +130,9 @@ def add_recording(
         patient = identity.patient_of(upload.clinic, facts.patient)
         with changing(patient.pk):
             earlier = patient.recordings.filter(upload__sha256=upload.sha256).first()
+            before = earlier and _on_record(earlier, options["eyes"])
             if earlier:
-                added = _correct(earlier, options, facts, found)
-                recording = earlier
+                recording, added = earlier, _correct(earlier, options, facts, found)
             else:
                 recording, added = _create(upload, patient, options, facts, at_rest=at_rest)
             if facts.save_as_device:
@@ -131,9 +140,20 @@ def add_recording(
             analysis = _same_analysis(recording, options, norm_sets) or queue_analysis(
                 recording, options, norm_sets
             )
-    if earlier:
-        uploads.discard(upload)
-    return Accepted(anew(recording), analysis, duplicate=earlier is not None, completed=added)
+    recording = anew(recording)
+    if not before:
+        return Accepted(recording, analysis, duplicate=False, completed=added)
+    uploads.discard(upload)
+    now = _on_record(recording, options["eyes"])
+    corrected = sorted(name for name in before | now if before.get(name) != now.get(name))
+    return Accepted(recording, analysis, True, added, tuple(corrected))
+
+
+def _on_record(recording: Recording, eyes: str) -> Options:
+    """By their titles."""
+    facts = recording.facts_for(recording.state_like(eyes)) | {"eyes": sorted(recording.states)}
+    others = {"the day": recording.day, "the acquisition record": recording.acquisition_record}
+    return {TITLES[name]: value for name, value in facts.items()} | others
 
 
 def _create(

@@ -1,5 +1,6 @@
 """The REST routes for recordings: adding one, correcting where it belongs, and deleting it."""
 
+from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import fields
 from typing import Any
@@ -14,6 +15,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
 from analysis.acquisition import ITEMS
+from analysis.notices import in_words
 from qeegsite.accounts.access import Ability, actor_of, clinic_of, owned, require, touch
 from qeegsite.accounts.viewsets import OwnedViewSet
 from qeegsite.http.api import REFUSED, Conflict, require_as_it_was, stated, valid
@@ -31,6 +33,11 @@ _COMPLETED = (
     "patient_completed",
     "This id was on record already, and now has the details that came with this upload. If it is "
     "someone else's, move the visit under Correct the record, which takes them back.",
+)
+_NOT_STANDING = (
+    "not_standing",
+    "This patient had this file already, and another recording stands for that visit. To use this "
+    "one, choose it under Correct the record.",
 )
 CHECK_THE_AGE = (
     "check_the_age",
@@ -71,10 +78,8 @@ class RecordingViewSet(
             else:
                 accepted = self._accept(request)
             key.made = {"analysis": str(accepted.analysis.pk), "duplicate": accepted.duplicate}
-        if accepted.recording.patient.lookalikes.exists():
-            warn(request, *identity.SIMILAR_ID, on_page=True)
-        if accepted.completed:
-            warn(request, *_COMPLETED, on_page=True)
+        for each in _cautions(accepted):
+            warn(request, *each, on_page=True)
         described = self.get_serializer(touch(request, accepted.recording)).data
         analysis = serializers.AnalysisSerializer(accepted.analysis).data
         return Response(
@@ -137,6 +142,22 @@ class RecordingViewSet(
         for each in erase_recording(recording, own_work_of=own_work_of):
             warn(request, *each, on_page=True)
         return Response(status=204)
+
+
+def _cautions(accepted: intake.Accepted) -> Iterator[tuple[str, str]]:
+    recording = accepted.recording
+    yield from [identity.SIMILAR_ID] * recording.patient.lookalikes.exists()
+    yield from [_COMPLETED] * accepted.completed
+    if accepted.corrected:
+        yield (
+            "facts_corrected",
+            f"This patient had this file already, so sending it again changed "
+            f"{in_words(accepted.corrected)}. If you did not mean that, see Correct the record.",
+        )
+    if accepted.duplicate and recording.visit:
+        eyes = accepted.analysis.eyes
+        first = next((each for each in recording.visit.candidates if eyes in each.states), None)
+        yield from [_NOT_STANDING] * (first != recording)
 
 
 def _correct(recording: Recording, changes: dict[str, Any]) -> None:

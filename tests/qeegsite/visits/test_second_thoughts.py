@@ -88,3 +88,23 @@ def test_measured_paragraphs_that_were_joined_follow_whole(api, owner, closed, o
     patch(api, route(closed), age_years=8)
     drain()
     assert before != described() == owner.get(report).json()["observations"]
+
+
+def test_sending_a_file_again_says_what_it_changed(api, closed):
+    assert not warnings(send(api, EDF, recorded_on=DAY))
+    said = warnings(send(api, EDF, recorded_on="2026-04-01", age_years=8))
+    assert "changed the age and the day." in said
+    add(api, day="2026-04-01", content=resting_edf(13), age_years=8)
+    assert "not_standing" in warnings(send(api, EDF, age_years=8))
+
+
+def test_an_eye_state_returns_with_its_edits_when_its_marker_gets_its_meaning_back(api):
+    def both():
+        add(api, content=content, markers='{"A": "closed", "B": "open"}')
+        return add(api, "open", content=content, markers='{"A": "closed", "B": "open"}')
+
+    content = edf_of(resting(24), [(0, 0, "A"), (12, 0, "B")])
+    edits = [{"action": "reject", "start_s": 13, "stop_s": 14}]
+    finish(post(api, f"/api/v1/analyses/{both().pk}/edits/", edits=edits).json()["id"])
+    assert "the meanings of markers" in warnings(send(api, content, recorded_on=DAY))
+    assert [each["start_s"] for each in both().options["edits"]] == [13]
