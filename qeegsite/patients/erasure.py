@@ -15,7 +15,7 @@ from qeegsite.patients.moving import reports_on, stays_without
 from qeegsite.review.models import SERVICE, Report
 from qeegsite.studies import identity
 from qeegsite.studies.emptying import erase_now
-from qeegsite.studies.filing import close_if_empty
+from qeegsite.studies.filing import close_if_empty, take_back_medication
 from qeegsite.studies.models import Erasure, Patient, Recording, lock_patient
 from qeegsite.studies.settling import anew, changing, settle
 
@@ -58,7 +58,9 @@ def erase_recording(recording: Recording, *, own_work_of: User | None = None) ->
                 "to delete it, or move it to where it belongs.",
             )
         Report.objects.filter(pk__in=[each.pk for each in going]).delete()
-        details = identity.take_back([recording], moving=False)
+        details = list(identity.take_back([recording], moving=False))
+        if recording.visit and take_back_medication(recording.visit, [recording]):
+            details.append("medication")
         # The drafts that stay move on to what is left of the visit.
         Recording.objects.filter(pk=recording.pk).update(visit=None, states={})
         close_if_empty(recording.visit)

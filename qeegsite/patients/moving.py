@@ -13,6 +13,7 @@ from qeegsite.http.api import Conflict
 from qeegsite.live.models import Protocol
 from qeegsite.review.models import Report, Signature
 from qeegsite.studies import filing, identity
+from qeegsite.studies.facts import only
 from qeegsite.studies.models import Patient, Recording, lock_patient, most_real, note_change
 from qeegsite.studies.settling import settle
 
@@ -61,7 +62,7 @@ def _hand_over(recordings: list[Recording], patient: Patient) -> None:
         added = identity.complete(Patient.objects.get(pk=patient.pk), details)
     patient.refresh_from_db()
     for each in recordings:
-        each.gave = added
+        each.gave = added | only(each.gave, ("medication",))
         each.save(update_fields=["gave"])
 
 

@@ -11,7 +11,7 @@ from qeegsite.http.api import Conflict, stated
 from qeegsite.jobs.models import Status
 from qeegsite.studies import questions
 from qeegsite.studies.facts import DECISIONS, FILTER, OF_THE_FILE, SAME_AGE_YEARS, Options, only
-from qeegsite.studies.filing import require_born_by
+from qeegsite.studies.filing import drop_claims, require_born_by
 from qeegsite.studies.identity import find_patient
 from qeegsite.studies.models import Analysis, Patient, Recording, Visit, note_change, plain_id
 from qeegsite.studies.options import filter_on_record, without_defaults
@@ -89,7 +89,9 @@ def _correct_visit(holder: Visit | Recording, **facts: Any) -> None:
     vars(visit).update(facts)
     visit.save(update_fields=list(facts))
     # The caller goes on with its own copy of the recording.
-    questions.drop_versions((holder if r == holder else r for r in visit.recordings.all()), facts)
+    recordings = [holder if r == holder else r for r in visit.recordings.all()]
+    questions.drop_versions(recordings, facts)
+    drop_claims(recordings if "medication" in facts else ())
     note_change(visit=visit)
 
 

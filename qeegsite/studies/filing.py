@@ -1,5 +1,6 @@
 """Keeping each recording in the visit of its day. Call these while `changing` the patient."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from django.utils import timezone
@@ -24,8 +25,10 @@ def refile(recordings: list[Recording], patient: Patient) -> Visit:
     new = new or patient.visits.create(
         clinic_id=patient.clinic_id, day=day, age_years=old.age_years if old else None
     )
+    age_years, medication = (old.given_age_years, old.medication) if old else (None, "")
+    if old and old != new:
+        take_back_medication(old, recordings)
     for each in recordings:
-        age_years, medication = (old.given_age_years, old.medication) if old else (None, "")
         each.patient, each.visit = patient, new
         each.save(update_fields=["patient", "visit", "recorded_on"])
         if old != new:
@@ -42,6 +45,11 @@ def bring(recording: Recording, age_years: float | None, medication: str) -> Non
     medication = recording.acquisition.pop("medication", medication)
     visit.given_age_years = visit.given_age_years or age_years
     visit.age_years = visit.given_age_years or visit.age_years
+    others = visit.recordings.exclude(pk=recording.pk)
+    if medication and not visit.medication and others:
+        recording.gave["medication"] = medication
+    elif medication.casefold() == visit.medication.casefold():
+        drop_claims(others)
     visit.medication = visit.medication or medication
     for own in recording.states.values():
         stated_years = own.pop("age_years", age_years)
@@ -50,7 +58,23 @@ def bring(recording: Recording, age_years: float | None, medication: str) -> Non
     if medication and medication.casefold() != visit.medication.casefold():
         recording.acquisition["medication"] = medication
     visit.save(update_fields=["age_years", "given_age_years", "medication"])
-    recording.save(update_fields=["states", "acquisition"])
+    recording.save(update_fields=["states", "acquisition", "gave"])
+
+
+def drop_claims(recordings: Iterable[Recording]) -> None:
+    """Once someone else has vouched for the medication, it no longer leaves with any of them."""
+    for each in recordings:
+        if each.gave.pop("medication", None):
+            each.save(update_fields=["gave"])
+
+
+def take_back_medication(visit: Visit, leaving: list[Recording]) -> bool:
+    """Remove it if it came into the visit with one of these alone, and return whether it did."""
+    if came := any(each.gave.get("medication") == visit.medication for each in leaving):
+        visit.medication = ""
+        visit.save(update_fields=["medication"])
+    drop_claims(leaving)
+    return came
 
 
 def redate(recording: Recording, day: date | None) -> None:

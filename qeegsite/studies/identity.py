@@ -108,7 +108,9 @@ def take_back(recordings: list[Recording], *, moving: bool) -> dict[str, Any]:
         name: getattr(patient, name)
         for each in recordings
         for name, value in each.gave.items()
-        if str(getattr(patient, name)) == value and not any(name in one.gave for one in staying)
+        if name in _DETAILS
+        and str(getattr(patient, name)) == value
+        and not any(name in one.gave for one in staying)
     }
     if alone:
         vars(patient).update({name: _DETAILS[name] for name in alone})
@@ -121,7 +123,7 @@ def vouched_for(
     patient: Patient, details: Mapping[str, Any], added: dict[str, str]
 ) -> dict[str, str]:
     """Return what a new recording gives: what it added, and what only uploads gave before."""
-    earlier = {name for each in patient.recordings.all() for name in each.gave}
+    earlier = {name for each in patient.recordings.all() for name in each.gave} & {*_DETAILS}
     return added | {name: str(getattr(patient, name)) for name in earlier if details.get(name)}
 
 

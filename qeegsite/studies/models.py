@@ -208,7 +208,7 @@ class Recording(Owned):
     # For each eye state that is analysed, `facts.DECISIONS`. Any other fact here contradicts its
     # owner's. The state is scored with it, and people are asked, until it is corrected.
     states = models.JSONField(default=dict)
-    gave = models.JSONField(default=dict)  # the details that its upload added to its patient
+    gave = models.JSONField(default=dict)  # what its upload added to its patient or visit
     uploaded_by = models.ForeignKey(User, null=True, on_delete=models.SET_NULL, related_name="+")
     withdrawn = models.BooleanField(default=False)
     chosen_at = models.DateTimeField(null=True)  # to stand for its visit, instead of a later one

@@ -108,3 +108,13 @@ def test_an_eye_state_returns_with_its_edits_when_its_marker_gets_its_meaning_ba
     finish(post(api, f"/api/v1/analyses/{both().pk}/edits/", edits=edits).json()["id"])
     assert "the meanings of markers" in warnings(send(api, content, recorded_on=DAY))
     assert [each["start_s"] for each in both().options["edits"]] == [13]
+
+
+@pytest.mark.parametrize(("vouched", "left"), [(False, ""), (True, "Lithium")])
+def test_medication_leaves_with_the_upload_that_alone_gave_it(api, closed, vouched, left):
+    stray = add(api, "open", **{"acquisition.medication": "Lithium"})
+    if vouched:
+        patch(api, route(closed), medication="Lithium")
+    patch(api, recording_of(stray), patient="P-2")
+    visits = Visit.objects.order_by("patient__identifier")
+    assert [each.medication for each in visits] == [left, "Lithium"]
