@@ -192,8 +192,9 @@ def _create(
 def _correct(recording: Recording, options: Options, facts: Facts, found: Options) -> bool:
     """The answers about the file replace the earlier ones. The reader's work stays."""
     filing.redate(recording, facts.recorded_on or recording.recorded_on)
-    if options.get("age_years") and not recording.patient.birth_date:
-        correcting.correct_age(recording, options["age_years"])
+    by_dates = Patient(birth_date=facts.birth_date).age_on(facts.recorded_on)
+    if (age_years := options.get("age_years", by_dates)) and not recording.patient.birth_date:
+        correcting.correct_age(recording, age_years)
     details = identity.as_details(facts.patient_name, facts.birth_date, None)
     if added := identity.complete(recording.patient, details):
         recording.gave |= added

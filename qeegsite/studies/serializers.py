@@ -88,10 +88,10 @@ class NewRecordingSerializer(RequestSerializer):
         if bool(attrs.get("file")) == ("upload" in attrs):
             raise serializers.ValidationError({"file": "Send either a file or an upload's id."})
         if "birth_date" in attrs and "recorded_on" in attrs:
-            attrs["age_years"] = self._age_from_dates(attrs)
+            self._require_dates_to_fit(attrs)
         return attrs
 
-    def _age_from_dates(self, attrs: dict[str, Any]) -> float:
+    def _require_dates_to_fit(self, attrs: dict[str, Any]) -> None:
         age_years: float = round((attrs["recorded_on"] - attrs["birth_date"]).days / DAYS_A_YEAR, 2)
         try:
             require_age(age_years)
@@ -103,7 +103,6 @@ class NewRecordingSerializer(RequestSerializer):
                 f"The dates give an age of {age_years:.1f}. Correct one, or leave the age empty."
             )
             raise serializers.ValidationError({"age_years": message})
-        return age_years
 
 
 class InspectionSerializer(RecordingAnswersSerializer):
