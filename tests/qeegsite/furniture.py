@@ -28,6 +28,7 @@ class Furniture:
         made(owner, "invitations/", role="clinician")
         recording, norm_set = done.recording, StoredNormSet.objects.first()
         self.other = finish(made(owner, f"analyses/{done.pk}/rerun/", montage="cz")).pk
+        post(owner, f"/api/v1/analyses/{done.pk}/choose/")  # or the amendment would follow
         protocol = made(owner, "protocols/", patient=recording.patient_id, **PROTOCOL)
         training = made(owner, "trainings/", protocol=protocol)
         patch(owner, f"/api/v1/trainings/{training}/", watchers=[reviewer.membership.pk])

@@ -63,7 +63,7 @@ def test_every_kind_of_route_names_what_it_did_not_use(api, done):
     edits = [{"action": "reject", "start_s": 1, "stop_s": 2, "why": "Noise"}]
     recording = f"/api/v1/recordings/{done.recording_id}/"
     assert ignored(post(api, f"/api/v1/visits/{done.recording.visit_id}/report/", a=1)) == ["a"]
-    assert ignored(patch(api, patient, identifier="P-2", name="Zoë")) == ["identifier"]
+    assert ignored(patch(api, patient, colour="red", name="Zoë")) == ["colour"]
     assert ignored(patch(api, recording, acquisition={"drugs": "None"})) == ["acquisition.drugs"]
     assert ignored(post(api, f"{analysis}edits/", edits=edits)) == ["edits.why"]
     assert ignored(patch(api, "/api/v1/clinic/", colour="red")) == ["colour"]
