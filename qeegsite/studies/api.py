@@ -22,17 +22,14 @@ from qeegsite.confinement.processes import confined
 from qeegsite.confinement.tasks import deidentified_file
 from qeegsite.devices.models import Device
 from qeegsite.http.api import REFUSED, download, valid
-from qeegsite.http.cautions import warn
 from qeegsite.jobs.waiting import wait_for_end
 from qeegsite.studies import correcting, editing, idempotency, intake, outputs, serializers, uploads
 from qeegsite.studies.exchanging import exchange_leads
 from qeegsite.studies.filters import AnalysisFilter
 from qeegsite.studies.models import Analysis, Recording, Upload, under
-from qeegsite.studies.notices import codes_of
+from qeegsite.studies.notices import codes_of, warn_of_doubts
 from qeegsite.studies.options import RequestSerializer, answers_of
 from qeegsite.studies.settling import anew, changing
-
-_SEE_THE_RECORD = "This result is out of date, or its facts are in doubt. Its page says why."
 
 
 class UploadViewSet(OwnedViewSet):
@@ -127,8 +124,7 @@ class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedVie
     def result(self, request: Request, pk: str) -> HttpResponse:
         """Every value and Z-score, as `qeeg analyze --json` writes them."""
         content = outputs.result_json(self.get_object())
-        for each in codes_of(self.get_object()):
-            warn(request, each, _SEE_THE_RECORD)
+        warn_of_doubts(request, self.get_object())
         return audited_as(Action.EXPORTED, HttpResponse(content, "application/json"))
 
     @extend_schema(
@@ -168,5 +164,6 @@ class AnalysisViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, OwnedVie
     def csv(self, request: Request, pk: str) -> HttpResponse:
         """Every value and Z-score, a row to each."""
         analysis = self.get_object()
+        warn_of_doubts(request, analysis)
         content = to_csv(outputs.result_of(analysis), codes_of(analysis))
         return download(content, "text/csv; charset=utf-8", f"qeeg-{analysis.id.hex[:8]}.csv")

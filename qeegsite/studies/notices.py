@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
+from rest_framework.request import Request
+
 from analysis.notices import Notice, in_words
+from qeegsite.http.cautions import warn
 from qeegsite.studies import questions
 from qeegsite.studies.facts import SAME_AGE_YEARS, TITLES
 from qeegsite.studies.models import Analysis
@@ -12,6 +15,7 @@ _REPLAYED = Notice(
     "This was a file that was played through the stream. It need not be this patient's EEG, or "
     "that day's.",
 )
+_SEE_THE_RECORD = "This result is out of date, or its facts are in doubt. Its page says why."
 _WITHDRAWN = Notice("withdrawn", "This recording was withdrawn from its visit. Do not rely on it.")
 
 
@@ -67,3 +71,9 @@ def doubts_of_age(analysis: Analysis) -> Iterator[Notice]:
 
 def codes_of(analysis: Analysis) -> list[str]:
     return list(dict.fromkeys(each.code for each in notices_of(analysis)))
+
+
+def warn_of_doubts(request: Request, *analyses: Analysis) -> None:
+    """For an answer whose body holds only what was stored."""
+    for code in dict.fromkeys(code for each in analyses for code in codes_of(each)):
+        warn(request, code, _SEE_THE_RECORD)

@@ -27,6 +27,7 @@ from qeegsite.review.current import current
 from qeegsite.review.serializers import ReportSerializer
 from qeegsite.studies import correcting
 from qeegsite.studies.models import Patient, Stage, Visit, whole
+from qeegsite.studies.notices import warn_of_doubts
 from qeegsite.studies.outputs import checked_result
 from qeegsite.studies.pairs import state_by_state
 from qeegsite.studies.serializers import ListedVisitSerializer
@@ -85,6 +86,7 @@ class VisitViewSet(mixins.ListModelMixin, OwnedViewSet):
         baseline = touch(request, valid(serializers.BaselineSerializer, request)["baseline"])
         found: dict[str, Any] = dict.fromkeys(EYES)
         for eyes, pair in state_by_state(baseline, self.get_object()).items():
+            warn_of_doubts(request, *pair)
             found[eyes] = compare(*map(checked_result, pair)).to_dict()
         return Response(found)
 

@@ -22,6 +22,7 @@ from qeegsite.http.api import REFUSED, download, valid
 from qeegsite.review import judging
 from qeegsite.studies import outputs
 from qeegsite.studies.models import Analysis
+from qeegsite.studies.notices import warn_of_doubts
 from qeegsite.studies.pairs import require_comparable
 from qeegsite.studies.windows import filters_of
 from qeegsite.workstation import serializers
@@ -113,4 +114,5 @@ class ReadingViewSet(OwnedViewSet):
         query = valid(serializers.ComparisonQuerySerializer, request)
         pair = fetch(request, Analysis, query.pop("baseline")), self.get_object()
         require_comparable(*pair)
+        warn_of_doubts(request, *pair)
         return Response(compare(*map(outputs.checked_result, pair), **query).to_dict())

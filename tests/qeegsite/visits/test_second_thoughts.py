@@ -2,9 +2,12 @@
 
 import pytest
 
-from qeegsite.studies.models import Patient
-from tests.qeegsite.conftest import patch, post
-from tests.qeegsite.visits.conftest import add, ages, drain, route, warnings
+from qeegsite.studies.models import Patient, Visit
+from tests.qeegsite.conftest import EDF, finish, patch, post, send, sign
+from tests.qeegsite.visits.conftest import DAY, add, ages, drain, route, start, warnings
+from tests.support.edf_files import resting_edf
+from tests.support.signals import resting
+from tests.support.visits import edf_of, open_edf
 
 CHILD = {"patient_name": "Ann", "birth_date": "2018-01-01", "age_years": None}
 
@@ -75,6 +78,7 @@ def test_excerpts_return_when_a_pair_is_redated_one_by_one(api, owner, closed, o
     captions = []
     for each in (closed, opened):
         patch(api, recording_of(each), recorded_on="2026-03-01")
+        drain()
         captions.append([one["caption"] for one in owner.get(report).json()["excerpts"]])
     assert captions == [[], ["A spike"]]
 
@@ -118,3 +122,15 @@ def test_medication_leaves_with_the_upload_that_alone_gave_it(api, closed, vouch
     patch(api, recording_of(stray), patient="P-2")
     visits = Visit.objects.order_by("patient__identifier")
     assert [each.medication for each in visits] == [left, "Lithium"]
+
+
+def test_a_comparison_and_a_spreadsheet_say_that_they_are_out_of_date(api, closed):
+    earlier = add(api, day="2026-01-01", content=open_edf())
+    addresses = (
+        f"{route(closed)}comparison/?baseline={earlier.recording.visit_id}",
+        f"/api/v1/analyses/{closed.pk}/comparison/?baseline={earlier.pk}",
+        f"/api/v1/analyses/{closed.pk}/result.csv",
+    )
+    assert {(one.status_code, warnings(one)) for one in map(api.get, addresses)} == {(200, "")}
+    patch(api, route(closed), age_years=8)
+    assert all("age_differs" in warnings(api.get(each)) for each in addresses)
