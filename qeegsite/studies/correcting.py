@@ -133,7 +133,7 @@ def correct_recording(recording: Recording, eyes: str, changes: Options) -> None
 def set_state(recording: Recording, eyes: str, like: str, *, marks_both: bool) -> None:
     """Unless the file marks both eye states, it has one, and another is a correction of it."""
     if eyes not in recording.states:
-        own = recording.states.get(like) or next(iter(recording.states.values()), {})
+        own: Options = recording.states.get(like) or next(iter(recording.states.values()), {})
         recording.states[eyes] = {n: value for n, value in own.items() if n != "eyes_confirmed_by"}
         # One that went with the meanings of the markers returns with its reader's work.
         earlier = (a for a in recording.analyses.all() if a.eyes == eyes and a.has_both_eye_states)

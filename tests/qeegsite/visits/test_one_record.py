@@ -155,7 +155,7 @@ class Clinic(RuleBasedStateMachine):
         who=ANY,
         which=ANY,
         data=st.sampled_from(
-            [{"name": "Anna"}, {"birth_date": "1978-01-01"}, {"birth_date": "2018-01-01"}]
+            [{"name": "Anna"}, *({"birth_date": day} for day in ("1978-01-01", "2018-01-01", None))]
         ),
     )
     def correct_a_patient(self, who, which, data):
@@ -306,7 +306,8 @@ class Clinic(RuleBasedStateMachine):
         documents = [each["resource"] for each in found.get("entry", ())]
         drafts = {each["id"] for each in documents if each["docStatus"] == "preliminary"}
         assert drafts <= set(_ids(states))
-        assert drafts == set(_ids(states)) or len(drafts) < len(documents) or self.signed
+        if not self.signed:
+            assert drafts == set(_ids(states))
 
 
 def _ids(analyses):
