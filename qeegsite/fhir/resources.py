@@ -54,9 +54,13 @@ def encounter(visit: Visit) -> Json:
 
 
 def _attachment(paper: Paper, base: str) -> Json:
-    remark = (
-        " (withdrawn)" * (paper.status == Standing.WITHDRAWN) if paper.signature else " (draft)"
-    )
+    visit, remark = paper.analysis.recording.visit, ""
+    if not paper.signature:
+        remark = " (draft)"
+    elif paper.status == Standing.WITHDRAWN:
+        remark = " (withdrawn)"
+    elif paper.kind == codes.STUDY and visit and visit.signed_on_earlier_data:
+        remark = " (signed on earlier data)"
     title = _TITLES[paper.kind] + remark
     return {"contentType": PDF, "url": f"{base}/Binary/{paper.id}", "title": title}
 

@@ -134,3 +134,11 @@ def test_a_comparison_and_a_spreadsheet_say_that_they_are_out_of_date(api, close
     assert {(one.status_code, warnings(one)) for one in map(api.get, addresses)} == {(200, "")}
     patch(api, route(closed), age_years=8)
     assert all("age_differs" in warnings(api.get(each)) for each in addresses)
+
+
+def test_an_ehr_is_told_of_a_signature_on_earlier_data_while_that_is_so(api, owner, closed):
+    sign(owner, start(owner, closed))
+    for medication in ("Lithium", ""):
+        patch(api, route(closed), medication=medication)
+        (pdf,) = api.get(f"/fhir/DiagnosticReport/{closed.pk}").json()["presentedForm"]
+        assert ("signed on earlier data" in pdf["title"]) == bool(medication)
