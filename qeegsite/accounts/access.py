@@ -7,7 +7,7 @@ from enum import StrEnum, auto
 from typing import Any, TypeVar
 from uuid import UUID
 
-from django.core.exceptions import PermissionDenied, ValidationError
+from django.core.exceptions import ObjectDoesNotExist, PermissionDenied, ValidationError
 from django.db import DatabaseError
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
@@ -15,7 +15,7 @@ from django.utils.deprecation import MiddlewareMixin
 from rest_framework.request import Request
 
 from qeegsite.accounts.models import ApiClient, Clinic, Membership, Owned, Role, User
-from qeegsite.http.failures import not_found
+from qeegsite.http.failures import not_found, overtaken
 
 OwnedT = TypeVar("OwnedT", bound=Owned)
 AnyRequest = HttpRequest | Request
@@ -143,12 +143,23 @@ def deleted_meanwhile(request: AnyRequest) -> Http404 | None:
     return None
 
 
+_OF_A_MISSING_ROW = ObjectDoesNotExist, IndexError, StopIteration
+
+
 class Deletions(MiddlewareMixin):
-    """Answers 404 instead of 500 in that case."""
+    """A request takes several queries, between which a colleague may delete or merge rows."""
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        gone = None if isinstance(error, Http404 | PermissionDenied) else deleted_meanwhile(request)
-        return not_found(request, gone) if gone else None
+        if isinstance(error, Http404 | PermissionDenied):
+            return None
+        if gone := deleted_meanwhile(request):
+            return not_found(request, gone)
+        match = request.resolver_match
+        if match and request.method == "GET" and isinstance(error, _OF_A_MISSING_ROW):
+            # Once more. A fault of our own happens again, and is then reported.
+            response: HttpResponse = match.func(request, *match.args, **match.kwargs)
+            return response
+        return overtaken(request) if isinstance(error, ObjectDoesNotExist) else None
 
 
 def actors_of(request: AnyRequest) -> list[Actor]:

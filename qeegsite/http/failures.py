@@ -75,6 +75,11 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return answer or render(request, "404.html", status=404)
 
 
+def overtaken(request: HttpRequest) -> HttpResponse:
+    message = "What this rests on has just been deleted, or joined with another. Look again."
+    return _plain(request, 409, "moved", message)
+
+
 def server_error(request: HttpRequest) -> HttpResponse:
     if cause := outage(sys.exception()):
         response = _plain(request, *cause)

@@ -1,8 +1,10 @@
 """A correction that is itself taken back, or made in two steps, leaves nothing wrong behind."""
 
 import pytest
+from django.db.models import QuerySet
 
-from qeegsite.studies.models import Patient, Visit
+from qeegsite.studies.intake import analyse_again
+from qeegsite.studies.models import Patient, Recording, Visit
 from tests.qeegsite.conftest import EDF, finish, patch, post, send, sign
 from tests.qeegsite.visits.conftest import DAY, add, ages, drain, route, start, warnings
 from tests.support.edf_files import resting_edf
@@ -142,3 +144,26 @@ def test_an_ehr_is_told_of_a_signature_on_earlier_data_while_that_is_so(api, own
         patch(api, route(closed), medication=medication)
         (pdf,) = api.get(f"/fhir/DiagnosticReport/{closed.pk}").json()["presentedForm"]
         assert ("signed on earlier data" in pdf["title"]) == bool(medication)
+
+
+def test_a_list_is_read_again_if_a_row_is_deleted_between_its_queries(api, closed, monkeypatch):
+    def after_a_deletion(rows):
+        if rows.model is Recording:
+            monkeypatch.undo()
+            api.delete(recording_of(closed))
+        prefetch(rows)
+
+    prefetch = QuerySet._prefetch_related_objects
+    monkeypatch.setattr(QuerySet, "_prefetch_related_objects", after_a_deletion)
+    assert api.get("/api/v1/recordings/").json()["results"] == []
+
+
+def test_a_rerun_that_races_a_merge_is_told_to_look_again(api, owner, closed, monkeypatch):
+    def after_a_merge(analysis, changes):
+        post(owner, f"/api/v1/patients/{analysis.patient_pk}/merge/", into="P-2")
+        return analyse_again(analysis, changes)
+
+    add(api, "open", patient="P-2")
+    monkeypatch.setattr("qeegsite.studies.intake.analyse_again", after_a_merge)
+    answer = post(api, f"/api/v1/analyses/{closed.pk}/rerun/", montage="cz")
+    assert (answer.status_code, "Look again" in answer.text) == (409, True)
