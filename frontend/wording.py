@@ -18,6 +18,12 @@ from analysis.sources.montages import any_montage
 from normdb.results.result import Result
 from normdb.results.table import Table
 
+# The codes of the warnings that the patient's record adds to a stored result.
+OF_THE_RECORD = (
+    *("age_differs", "age_unfounded", "out_of_date"),
+    *("facts_disagree", "replayed", "withdrawn"),
+)
+
 DISCLAIMER = (
     "These results describe the EEG. They are no diagnosis, and the software is not a cleared "
     "medical device. Automatic screening does not replace a look at the whole trace."

@@ -21,7 +21,6 @@ from normdb.results.table import Table
 TREND_MEASURES = {
     name: MEASURES[name].title for name in COMPARED_MEASURES if not MEASURES[name].pairwise
 }
-_OF_THE_RECORD = ("age_differs", "out_of_date", "facts_disagree", "replayed", "withdrawn")
 _STYLES = {"closed": ("circle", "solid"), "open": ("circle-open", "dot")}
 
 
@@ -56,7 +55,7 @@ def _point(visit: Point, table: Table | None, bands: list[Band], site: str) -> d
     # A visit may have been analysed without the sub-bands that the others have.
     value, z = np.full((2, len(bands)), np.nan)
     unreliable = np.zeros(len(bands), bool)
-    cautions = [each.message for each in visit.result.notices if each.code in _OF_THE_RECORD]
+    cautions = [each.message for each in visit.result.notices if each.code in wording.OF_THE_RECORD]
     if table:
         held = [band in table.bands for band in bands]
         cells = [table.bands.index(b) for b in bands if b in table.bands], table.sites.index(site)

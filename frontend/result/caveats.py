@@ -11,15 +11,13 @@ from normdb.results.result import Result
 from normdb.results.table import FEWEST_CLEAN_S
 
 _MOST_NAMED = 4
-_CAN_SPOIL_ALL = (
-    *("asleep", "age_differs", "age_outside_norms", "swapped_electrodes"),
-    *("out_of_date", "facts_disagree", "replayed", "withdrawn"),
-)
+_CAN_SPOIL_ALL = ("asleep", "age_outside_norms", "swapped_electrodes", *wording.OF_THE_RECORD)
 # Any other code reads well enough as it is.
 _NAMES = {
     "age_differs": "the age does not match the record",
     "age_gap_in_norms": "the norms have nobody of this age",
     "age_outside_norms": "the age is outside the norms",
+    "age_unfounded": "the age is in doubt",
     "asleep": "signs of sleep",
     "average_contaminated": "a few sites dominate the average",
     "common_signal": "one signal in all channels",

@@ -36,6 +36,8 @@ def test_an_age_from_a_birth_date_that_is_gone_is_in_doubt_until_it_is_given(api
     closed = add(api, **CHILD)
     patch(api, f"/api/v1/patients/{closed.patient_pk}/", birth_date=None)
     assert "age_unfounded" in doubts(api, closed)
+    (point,) = api.get(f"/api/v1/patients/{closed.patient_pk}/trend/").json()["visits"]
+    assert "no longer on this record" in str(point["cautions"])
     patch(api, route(closed), age_years=8)
     assert not doubts(api, closed)
 
